@@ -1,0 +1,32 @@
+"""Nachklang listens to a piano, and tells how deep the sustain pedal is and how loud each note was.
+
+The names exported here are the public interface. Everything in the subpackages may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from nachklang.errors import NachklangError
+from nachklang.notes.note import Note
+from nachklang.takes.files import load_take, save_take
+from nachklang.takes.take import Take
+
+if TYPE_CHECKING:
+    from nachklang.analysis.analyzer import Analyzer, Update
+    from nachklang.analysis.offline import analyze_file
+
+__version__ = "0.1.0"
+__all__ = ["Analyzer", "NachklangError", "Note", "Take", "Update", "analyze_file", "load_take", "save_take"]
+
+# These bring in numba and onnxruntime, which the window's process and most commands never need.
+_LAZY = {"Analyzer": "analysis.analyzer", "Update": "analysis.analyzer", "analyze_file": "analysis.offline"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'nachklang' has no attribute {name!r}")
+    return getattr(import_module(f"nachklang.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

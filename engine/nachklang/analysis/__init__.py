@@ -1,0 +1,1 @@
+"""The streaming analyser, and its use on whole files."""

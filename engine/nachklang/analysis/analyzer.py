@@ -1,0 +1,123 @@
+"""The streaming analyser."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+import nachklang_models as contract
+from nachklang.analysis.networks import Frames, ListenerStream
+from nachklang.audio.conditioning import Conditioner
+from nachklang.audio.spectra import HOP_S, SpectrumStream
+from nachklang.errors import NachklangError
+from nachklang.notes.note import Note
+from nachklang.notes.touch import TouchReader
+from nachklang.notes.tracker import NoteTracker
+from nachklang.pedal.tracker import LIVE_THRESHOLDS, PedalTracker
+from nachklang.profiles.profile import Profile
+
+_RESAMPLER_S = 0.002
+_PEDAL_DELAY_S = contract.PEDAL_DELAY_FRAMES * HOP_S
+_LOWEST_RATE, _HIGHEST_RATE = 1_000, 768_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Update:
+    """What one block made known. Times are seconds from the first sample."""
+
+    time_s: float
+    """The end of the block."""
+    pedal_depth: float
+    """The newest estimate, from 0 (up) to 1. It is at least 0.5 exactly when the pedal is judged down."""
+    notes: tuple[Note, ...] = ()
+    """Newly struck. Their `release_s` is still None."""
+    released: tuple[Note, ...] = ()
+    """Notes from this or an earlier update, now with their `release_s`."""
+    pedal_times_s: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    pedal_depths: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    """Every new estimate, one each 20 ms, with the moments that they describe in `pedal_times_s`."""
+
+
+class Analyzer:
+    """Hear notes and pedal in a stream of mono audio. The events do not depend on how it is cut into blocks.
+
+    Call it from one thread at a time, and never from an audio callback: it allocates.
+    `gain_db` is applied to the input, and may be changed at any time.
+    """
+
+    note_latency_s = contract.ONSET_FROM_S + HOP_S / 2 + _RESAMPLER_S
+    """From a strike to its note, typically. A doubtful note can take 50 ms more."""
+    release_latency_s = contract.HELD_DELAY_FRAMES * HOP_S + _RESAMPLER_S
+    pedal_latency_s = _PEDAL_DELAY_S + _RESAMPLER_S
+    """How old an estimate of the pedal is when it arrives."""
+
+    def __init__(self, sample_rate: float, *, piano: Profile | None = None, gain_db: float = 0.0) -> None:
+        if not _LOWEST_RATE <= sample_rate <= _HIGHEST_RATE:
+            raise NachklangError(f"a sample rate of {sample_rate} Hz is outside {_LOWEST_RATE} to {_HIGHEST_RATE} Hz")
+        self.sample_rate = sample_rate
+        self.gain_db = gain_db
+        self._piano = piano
+        self._on_frames: Callable[[Frames], None] | None = None
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything, and start the clock again at 0."""
+        self._conditioner = Conditioner(self.sample_rate)
+        self._spectra = SpectrumStream()
+        self._listener = ListenerStream()
+        self._notes = NoteTracker(TouchReader(self._piano))
+        self._pedal = PedalTracker(LIVE_THRESHOLDS)
+        self._sample_count = self._frame_count = 0
+        self._pedal_depth = 0.0
+
+    def process(self, block: ArrayLike) -> Update:
+        """Take mono floating-point samples, any number of them, with full scale at 1."""
+        samples = np.asarray(block)
+        if samples.ndim != 1:
+            raise NachklangError(f"the analyser takes mono samples in one dimension, not the shape {samples.shape}")
+        if samples.dtype.kind != "f":
+            raise NachklangError(f"the analyser takes floating-point samples from -1 to 1, not {samples.dtype}")
+        self._sample_count += len(samples)
+        time_s = self._sample_count / self.sample_rate
+        samples = np.require(samples, np.float32, ["C", "W"])
+        spectra = self._spectra.process(self._conditioner.process(samples, self.gain_db))
+        if not len(spectra):
+            return Update(time_s=time_s, pedal_depth=self._pedal_depth)
+        frames = self._listener.process(spectra)
+        if self._on_frames:
+            self._on_frames(frames)
+        times_s = (self._frame_count + 1 + np.arange(len(spectra))) * HOP_S
+        self._frame_count += len(spectra)
+        notes, released = self._notes.process(frames.keys, times_s)
+        depths, pedal_times_s = self._pedal.process(frames.pedal, frames.silent), times_s - _PEDAL_DELAY_S
+        begun = pedal_times_s > -HOP_S / 2
+        if begun[-1]:
+            self._pedal_depth = float(depths[-1])
+        return Update(
+            time_s=time_s,
+            pedal_depth=self._pedal_depth,
+            notes=tuple(notes),
+            released=tuple(released),
+            pedal_times_s=pedal_times_s[begun],
+            pedal_depths=depths[begun],
+        )
+
+    def flush(self) -> Update:
+        """End the stream: report what the latency still holds back, release every key, and reset."""
+        end_s = self._sample_count / self.sample_rate
+        tail = self.process(np.zeros(math.ceil((contract.ONSET_UNTIL_S + HOP_S) * self.sample_rate), np.float32))
+        released = (*tail.released, *self._notes.release_all(end_s))
+        self.reset()
+        # The cut at the end is a click, and no note.
+        last_onset_s = end_s - HOP_S
+        within = tail.pedal_times_s <= end_s
+        return Update(
+            time_s=end_s,
+            pedal_depth=tail.pedal_depth,
+            notes=tuple(note for note in tail.notes if note.onset_s < last_onset_s),
+            released=tuple(note for note in released if note.onset_s < last_onset_s),
+            pedal_times_s=tail.pedal_times_s[within],
+            pedal_depths=tail.pedal_depths[within],
+        )

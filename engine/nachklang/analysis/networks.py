@@ -1,0 +1,65 @@
+"""Run the shipped ONNX models."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import onnxruntime
+from numpy.typing import NDArray
+
+import nachklang_models as contract
+from nachklang.audio.spectra import HOP_S
+from nachklang.errors import NachklangError
+
+_FRAMES_PER_RUN = 16
+"""Longer runs fall out of the processor's cache."""
+_SILENT_DB = -85.0
+_SILENT_FRAMES = round(0.5 / HOP_S)
+_STRING_BINS = slice(45, None)
+"""From 60 Hz up, which leaves out rumble."""
+
+
+@cache
+def session(name: str) -> onnxruntime.InferenceSession:
+    path = contract.FOLDER / name
+    if not path.is_file():
+        raise NachklangError(f"{path}: the model is missing; install Nachklang again")
+    options = onnxruntime.SessionOptions()
+    # One thread: the graphs are small, and a pool would spin between calls. Batches use a process a core.
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 3
+    return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
+
+
+@dataclass(frozen=True)
+class Frames:
+    """The listener's outputs, a row a frame. `nachklang_models` names their last axes."""
+
+    keys: NDArray[np.float32]
+    pedal: NDArray[np.float32]
+    pedal_features: NDArray[np.float32]
+    silent: NDArray[np.bool_]
+    """Whether nothing has sounded for half a second, or ever."""
+
+
+class ListenerStream:
+    """The listener, with its state carried from call to call."""
+
+    def __init__(self) -> None:
+        self._session = session(contract.LISTENER)
+        self._state = {part.name: np.zeros(part.shape, np.float32) for part in self._session.get_inputs()[1:]}
+        self._quiet_frames = _SILENT_FRAMES
+
+    def process(self, spectra: NDArray[np.float32]) -> Frames:
+        """Take at least one frame from the front end."""
+        runs = []
+        for start in range(0, len(spectra), _FRAMES_PER_RUN):
+            outputs = self._session.run(None, {"spectra": spectra[start : start + _FRAMES_PER_RUN], **self._state})
+            self._state = dict(zip(self._state, outputs[3:], strict=True))
+            runs.append(outputs[:3])
+        keys, pedal, features = runs[0] if len(runs) == 1 else map(np.concatenate, zip(*runs, strict=True))
+        silent = np.empty(len(spectra), bool)
+        for frame, loudest_db in enumerate(spectra[:, _STRING_BINS, 0].max(axis=1).tolist()):
+            self._quiet_frames = self._quiet_frames + 1 if loudest_db < _SILENT_DB else 0
+            silent[frame] = self._quiet_frames >= _SILENT_FRAMES
+        return Frames(keys, pedal, features, silent)

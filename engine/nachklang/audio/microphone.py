@@ -1,0 +1,85 @@
+"""Sound from an input device."""
+
+import time
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nachklang.audio.devices import find_input, portaudio
+from nachklang.audio.files import check_channel
+from nachklang.audio.ring import RingBuffer
+from nachklang.errors import NachklangError
+from nachklang.quiet import quiet_stderr
+
+_RING_S = 20
+_LATENCY_S = 0.02
+_FIRST_SOUND_S = 5.0
+_LOST_AFTER_S = 0.7
+
+
+class Microphone:
+    """Delivers the chosen channel, or else the first two."""
+
+    duration_s: float | None = None
+
+    def __init__(self, name: str | None, channel: int | None) -> None:
+        device = find_input(name)
+        check_channel(channel, device.channel_count, device.name)
+        self.name, self.sample_rate, self.channel_count = device.name, device.sample_rate, device.channel_count
+        opened = channel or min(device.channel_count, 2)
+        self._first_channel = (channel or 1) - 1
+        self._ring = RingBuffer(_RING_S * self.sample_rate, opened)
+        self._overflows = 0
+        self._deadline = self._filled_at = 0.0
+        audio = portaudio()
+        try:
+            with quiet_stderr():
+                self._stream = audio.RawInputStream(
+                    self.sample_rate, 0, device.index, opened, "float32", _LATENCY_S, callback=self._fill
+                )
+        except audio.PortAudioError as error:
+            raise self._refusal(error) from error
+        self._latency_s = float(self._stream.latency)
+
+    def _fill(self, data: bytes, frames: int, times: object, status: Any) -> None:
+        """The audio callback. It may copy and count, and nothing else."""
+        self._ring.write(data)
+        self._overflows += status.input_overflow
+        self._filled_at = time.monotonic()
+
+    @property
+    def dropouts(self) -> int:
+        return self._overflows + self._ring.overruns
+
+    def start(self) -> None:
+        self._filled_at = time.monotonic()
+        self._deadline = self._filled_at + _FIRST_SOUND_S
+        try:
+            self._stream.start()
+        except portaudio().PortAudioError as error:
+            raise self._refusal(error) from error
+
+    def now_s(self) -> float:
+        """Return the place in the stream of a sound made at this moment."""
+        return self._ring.written / self.sample_rate + time.monotonic() - self._filled_at + self._latency_s
+
+    def read(self) -> NDArray[np.float32]:
+        """Return what has arrived, without waiting: (frames, channels)."""
+        block = self._ring.read()
+        if len(block):
+            self._deadline = time.monotonic() + _LOST_AFTER_S
+        elif time.monotonic() > self._deadline:
+            # The whole process may have been held up, and the callback with it.
+            time.sleep(0.1)
+            if time.monotonic() - self._filled_at > _LOST_AFTER_S:
+                raise NachklangError(f"{self.name}: the audio input has stopped sending sound")
+        return block[:, self._first_channel :]
+
+    def close(self) -> None:
+        with quiet_stderr():
+            self._stream.close()
+
+    def _refusal(self, error: Exception) -> NachklangError:
+        cause = str(error.args[0]).rpartition(": ")[2].lower()
+        return NachklangError(f"{self.name}: cannot open the audio input: {cause}; is another program using it?")

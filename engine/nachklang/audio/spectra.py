@@ -1,0 +1,115 @@
+"""The STFT front end, shared by the analyser and by training.
+
+Every frame ends at the newest sample, so nothing here looks ahead. Frame ``n`` ends at ``(n + 1) * HOP_S``.
+"""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+SAMPLE_RATE = 16_000
+HOP_SAMPLES = 320
+HOP_S = HOP_SAMPLES / SAMPLE_RATE
+BINS_PER_SEMITONE = 3
+BIN_COUNT = 300
+FIRST_BIN_PITCH = 20
+FLOOR_DB = -110.0
+CHANNEL_COUNT = 4
+"""The long window's level, the short window's level, and the change of each."""
+
+_LONG_SAMPLES = 2048
+_LONG_FALL_SAMPLES = 384
+_SHORT_SAMPLES = 640
+_SHORT_FFT_SAMPLES = 1024
+_CHANGE_FRAMES = 2
+
+
+class _Transform(NamedTuple):
+    """A window, and the sparse matrix from its FFT to the log-spaced bins."""
+
+    window: NDArray[np.float32]
+    fft_samples: int
+    first: NDArray[np.int64]
+    offsets: NDArray[np.int64]
+    weights: NDArray[np.float32]
+
+
+def _transform(window: NDArray[np.float64], fft_samples: int) -> _Transform:
+    step = 2 ** (1 / (12 * BINS_PER_SEMITONE))
+    centres_hz = 440 * 2 ** ((FIRST_BIN_PITCH - 69) / 12) * step ** np.arange(BIN_COUNT)
+    centres = centres_hz * fft_samples / SAMPLE_RATE
+    # Where the bins are closer than the FFT's, a triangle one FFT bin wide interpolates.
+    widths = np.maximum(centres * (step - 1), 1.0)
+    triangles = 1 - np.abs(np.arange(fft_samples // 2 + 1) - centres[:, None]) / widths[:, None]
+    inside = triangles > 0
+    return _Transform(
+        (window * 2 / window.sum()).astype(np.float32),
+        fft_samples,
+        inside.argmax(axis=1).astype(np.int64),
+        np.concatenate([[0], inside.sum(axis=1).cumsum()]).astype(np.int64),
+        triangles[inside].astype(np.float32),
+    )
+
+
+def _lopsided_window() -> NDArray[np.float64]:
+    """A long rise resolves partials, and a short fall lets a new note in early."""
+    rise = _LONG_SAMPLES - _LONG_FALL_SAMPLES
+    return np.concatenate([np.hanning(2 * rise)[:rise], np.hanning(2 * _LONG_FALL_SAMPLES)[_LONG_FALL_SAMPLES:]])
+
+
+_TRANSFORMS = (
+    _transform(_lopsided_window(), _LONG_SAMPLES),
+    _transform(np.hanning(_SHORT_SAMPLES), _SHORT_FFT_SAMPLES),
+)
+
+
+@numba.njit(cache=True, nogil=True)
+def _binned_power(
+    samples: NDArray[np.float32],
+    window: NDArray[np.float32],
+    fft_samples: int,
+    first: NDArray[np.int64],
+    offsets: NDArray[np.int64],
+    weights: NDArray[np.float32],
+    out: NDArray[np.float32],
+) -> None:
+    padded = np.zeros(fft_samples, np.float32)
+    for frame in range(out.shape[0]):
+        start = _LONG_SAMPLES + frame * HOP_SAMPLES - len(window)
+        for i in range(len(window)):
+            padded[i] = samples[start + i] * window[i]
+        spectrum = np.fft.rfft(padded)
+        for b in range(BIN_COUNT):
+            power = np.float32(0)
+            for i in range(offsets[b + 1] - offsets[b]):
+                value = spectrum[first[b] + i]
+                power += weights[offsets[b] + i] * (value.real * value.real + value.imag * value.imag)
+            out[frame, b] = power
+
+
+class SpectrumStream:
+    """Turn 16 kHz samples, in blocks of any length, into frames."""
+
+    def __init__(self) -> None:
+        self._samples: NDArray[np.float32] = np.zeros(_LONG_SAMPLES - HOP_SAMPLES, np.float32)
+        self._recent_db = np.full((_CHANGE_FRAMES, BIN_COUNT, 2), FLOOR_DB, np.float32)
+
+    def process(self, samples: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Return the frames that these samples complete: (frames, BIN_COUNT, CHANNEL_COUNT), in dB.
+
+        A full-scale sine reads about 0 dB.
+        """
+        self._samples = np.concatenate([self._samples, samples], dtype=np.float32)
+        count = (len(self._samples) - _LONG_SAMPLES) // HOP_SAMPLES + 1
+        if count == 0:
+            return np.empty((0, BIN_COUNT, CHANNEL_COUNT), np.float32)
+        power = np.empty((2, count, BIN_COUNT), np.float32)
+        for transform, out in zip(_TRANSFORMS, power, strict=True):
+            _binned_power(self._samples, *transform, out)
+        self._samples = self._samples[count * HOP_SAMPLES :]
+        level_db = np.stack(list(10 * np.log10(power + np.float32(10 ** (FLOOR_DB / 10)))), axis=-1)
+        history = np.concatenate([self._recent_db, level_db])
+        self._recent_db = history[-_CHANGE_FRAMES:]
+        return np.concatenate([level_db, level_db - history[:count]], axis=-1)

@@ -1,0 +1,1 @@
+"""Listening in real time."""

@@ -1,0 +1,135 @@
+"""The listening process: read the source, analyse, record, and report to the owner."""
+
+import itertools
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nachklang.audio.files import mono
+from nachklang.audio.meter import InputLevel, InputMeter, clipped_samples
+from nachklang.audio.microphone import Microphone
+from nachklang.audio.player import FilePlayer
+from nachklang.audio.speaker import Speaker
+from nachklang.audio.spectra import HOP_S
+from nachklang.audio.wave_writer import WaveWriter
+from nachklang.errors import NachklangError
+from nachklang.live import protocol
+from nachklang.live.hearing import Hearing
+from nachklang.live.midi_input import MidiInput
+from nachklang.takes.events import Events
+
+_POLL_S = 0.003
+
+
+def _free_wave_path(folder: Path, stem: str) -> Path:
+    stems = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    kinds = ("wav", "json", "mid", "measured.json", "measured.mid")
+    return next(folder / f"{s}.wav" for s in stems if not any((folder / f"{s}.{kind}").exists() for kind in kinds))
+
+
+class Monitor:
+    def __init__(self, setup: protocol.Setup, start_s: float, owner: Connection, cleanup: ExitStack) -> None:
+        self._owner, self._setup, self._start_s = owner, setup, start_s
+        self._report: Callable[[protocol.Report], None] = owner.send
+        source = self._source = (
+            FilePlayer(setup.source, setup.channel)
+            if isinstance(setup.source, Path)
+            else Microphone(setup.source, setup.channel)
+        )
+        cleanup.callback(source.close)
+        self._midi = self._speaker = self._wave = None
+        if setup.midi_in is not None:
+            midi = MidiInput(setup.midi_in, setup.piano, lambda: start_s + source.now_s())
+            self._midi = cleanup.enter_context(closing(midi))
+        self._hearing = Hearing(source.sample_rate, setup.piano, setup.gain_db, start_s)
+        self._meter, self._level = InputMeter(source.sample_rate), InputLevel()
+        self._dropouts = 0
+        if setup.audible and isinstance(source, FilePlayer):
+            with suppress(NachklangError):
+                speaker = Speaker(source.sample_rate, 1 if setup.channel else source.channel_count)
+                self._speaker = cleanup.enter_context(closing(speaker))
+
+    def run(self) -> None:
+        """Listen until the source ends or the owner says stop."""
+        source = self._source
+        source.start()
+        midi_name = self._midi.name if self._midi else None
+        self._report(protocol.Opened(source.name, source.channel_count, source.duration_s, midi_name))
+        try:
+            while self._obey() and (block := source.read()) is not None:
+                if len(block):
+                    self._hear(block)
+        finally:
+            heard = Events()
+            self._hearing.finish(heard)
+            try:
+                self._tick(heard, 0)
+            finally:
+                self._stop_recording()
+
+    def _obey(self) -> bool:
+        """Sleep until the next frame is due, carry out the owner's commands, and return whether to go on."""
+        heard_s = self._hearing.time_s - self._start_s
+        wait_s = max(HOP_S - (heard_s - _POLL_S / 2) % HOP_S, _POLL_S) if heard_s else _POLL_S
+        while self._owner.poll(wait_s):
+            wait_s = 0
+            match self._owner.recv():
+                case protocol.Stop():
+                    return False
+                case protocol.SetGain(gain_db):
+                    self._hearing.analyzer.gain_db = gain_db
+                case protocol.Pause(paused) if isinstance(self._source, FilePlayer):
+                    (self._source.pause if paused else self._source.start)()
+                case protocol.Record(folder):
+                    self._stop_recording()
+                    if folder:
+                        self._start_recording(folder)
+        return True
+
+    def _hear(self, block: NDArray[np.float32]) -> None:
+        if self._wave:
+            try:
+                self._wave.write(block)
+            except NachklangError as error:
+                self._stop_recording(str(error))
+        if self._speaker:
+            try:
+                self._speaker.play(block)
+            except NachklangError as error:
+                self._speaker = None
+                self._report(protocol.Notice(str(error)))
+        heard = Events()
+        self._hearing.process(mono(block), heard)
+        self._level = self._meter.process(block)
+        self._tick(heard, clipped_samples(block) if self._level.warning == "clipping" else 0)
+
+    def _tick(self, heard: Events, clipped: int) -> None:
+        measured = Events()
+        if self._midi and (news := self._midi.read(measured)):
+            self._report(protocol.Notice(news))
+        known, self._dropouts = self._dropouts, self._source.dropouts + self._hearing.skips
+        self._report(protocol.Tick(self._hearing.time_s, self._level, self._dropouts - known, clipped, heard, measured))
+
+    def _start_recording(self, folder: Path) -> None:
+        source = self._setup.source
+        stem = source.stem if isinstance(source, Path) else time.strftime("take-%Y-%m-%d-%H%M%S")
+        try:
+            self._wave = WaveWriter(_free_wave_path(folder, stem), self._source.sample_rate)
+        except (NachklangError, OSError) as error:
+            self._report(protocol.RecordingEnded(str(error)))
+        else:
+            self._report(protocol.RecordingBegan(self._wave.path, self._hearing.time_s))
+
+    def _stop_recording(self, trouble: str | None = None) -> None:
+        wave, self._wave = self._wave, None
+        if wave:
+            try:
+                wave.close()
+            except NachklangError as error:
+                trouble = trouble or str(error)
+            self._report(protocol.RecordingEnded(trouble))

@@ -1,0 +1,48 @@
+"""List devices in a process of its own, since PortAudio never sees one that was plugged in after it loaded."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
+
+from nachklang.audio.devices import InputDevice, input_devices
+from nachklang.errors import NachklangError
+from nachklang.midi.ports import port_names
+from nachklang.workers import Worker
+
+
+@dataclass
+class Devices:
+    audio_inputs: list[InputDevice] = field(default_factory=list)
+    midi_inputs: list[str] = field(default_factory=list)
+    midi_outputs: list[str] = field(default_factory=list)
+
+
+def _scan(owner: Connection) -> None:
+    devices = Devices()
+    with suppress(NachklangError):
+        devices.audio_inputs = input_devices()
+    with suppress(NachklangError):
+        devices.midi_inputs, devices.midi_outputs = port_names("input"), port_names("output")
+    owner.send(devices)
+
+
+class DeviceScan:
+    def __init__(self) -> None:
+        self._worker: Worker | None = None
+
+    def start(self) -> None:
+        self._worker = self._worker or Worker(_scan)
+
+    def result(self) -> Devices | None:
+        """Return the devices once, when the scan has finished."""
+        if not self._worker:
+            return None
+        devices: Devices | None = next(self._worker.reports(), None)
+        if devices or self._worker.gone:
+            self.close()
+        return devices
+
+    def close(self) -> None:
+        if self._worker:
+            self._worker.close(0)
+            self._worker = None

@@ -1,0 +1,175 @@
+"""Live listening as the window and the terminal see it. The work is done in another process."""
+
+import time
+from contextlib import ExitStack
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Literal
+
+from nachklang.audio.meter import InputLevel
+from nachklang.errors import NachklangError, describe
+from nachklang.live import protocol
+from nachklang.live.recording import Recording
+from nachklang.takes.events import Trail
+from nachklang.workers import Worker
+
+HISTORY_S = 60.0
+_RETRY_S = 1.0
+_STOP_S = 5.0
+
+
+def _listen(owner: Connection, setup: protocol.Setup, start_s: float) -> None:
+    with ExitStack() as cleanup:
+        try:
+            from nachklang.live.monitor import Monitor  # only this process needs the models
+
+            Monitor(setup, start_s, owner, cleanup).run()
+        except Exception as error:
+            owner.send(protocol.Ended(describe(error)))
+        else:
+            owner.send(protocol.Ended())
+
+
+class LiveSession:
+    """Call `poll` often, and read the attributes. A device that is lost is opened again by name."""
+
+    def __init__(self, setup: protocol.Setup, record_to: Path | None = None) -> None:
+        self.notices: list[str] = []
+        """Lines for the user, who takes them off the list."""
+        self.saved: list[Path] = []
+        self.recording: Recording | None = None
+        self.recording_trouble: str | None = None
+        self._worker: Worker | None = None
+        self.open(setup, record_to)
+
+    def open(self, setup: protocol.Setup, record_to: Path | None = None) -> None:
+        """Start afresh on another source."""
+        self.close()
+        self.setup, self._record_to = setup, record_to
+        self.state: Literal["starting", "listening", "lost", "ended", "failed"] = "starting"
+        self.trouble: str | None = None
+        self.source: protocol.Opened | None = None
+        self.heard, self.measured = Trail(), Trail()
+        self.level = InputLevel()
+        self.time_s = self._trimmed_s = self._retry_at = 0.0
+        self.dropouts = self.note_count = 0
+        self._start_worker()
+
+    def poll(self, wait_s: float = 0.0) -> None:
+        if self._worker:
+            self._take_reports(self._worker, wait_s)
+        elif self.state == "lost" and time.monotonic() > self._retry_at:
+            self._start_worker()
+        elif wait_s:
+            time.sleep(wait_s)
+
+    def wait_until_open(self) -> None:
+        while self.state == "starting":
+            self.poll(0.05)
+        if self.state == "failed":
+            raise NachklangError(self.trouble)
+
+    def pause(self, paused: bool) -> None:
+        """A recording waits. A microphone cannot."""
+        self._send(protocol.Pause(paused))
+
+    def set_gain(self, gain_db: float) -> None:
+        self.setup = replace(self.setup, gain_db=gain_db)
+        self._send(protocol.SetGain(gain_db))
+
+    def record(self, folder: Path | None) -> None:
+        """Start a take in a folder, or with None end it."""
+        self._record_to = folder
+        self._send(protocol.Record(folder))
+
+    @property
+    def wants_recording(self) -> bool:
+        return self._record_to is not None
+
+    def close(self) -> None:
+        """Stop, and save the take if one is being recorded."""
+        if not self._worker:
+            return
+        self._send(protocol.Stop())
+        deadline = time.monotonic() + (0 if self.state == "starting" else _STOP_S)
+        while self._worker and time.monotonic() < deadline:
+            self.poll(0.05)
+        self._end(None)
+
+    def _send(self, command: protocol.Command) -> None:
+        if self._worker:
+            self._worker.send(command)
+
+    def _start_worker(self) -> None:
+        self._worker = Worker(_listen, self.setup, self.time_s)
+        if self._record_to:
+            self._send(protocol.Record(self._record_to))
+
+    def _take_reports(self, worker: Worker, wait_s: float) -> None:
+        for report in worker.reports(wait_s):
+            match report:
+                case protocol.Tick():
+                    self._add(report)
+                case protocol.Opened():
+                    self._opened(report)
+                case protocol.Notice(text):
+                    self.notices.append(text)
+                case protocol.RecordingBegan(path, time_s):
+                    depths = self.heard.pedal_depth, self.measured.pedal_depth
+                    self.recording, self.recording_trouble = Recording(path, time_s, self.setup, *depths), None
+                case protocol.RecordingEnded(trouble):
+                    self._save(trouble)
+                case protocol.Ended(trouble):
+                    self._end(trouble)
+        if worker.gone and self._worker:
+            name = self.source.name if self.source else self.setup.source or "the default input"
+            self._end(f"{name}: listening ended abruptly; the device or its driver may have gone")
+
+    def _opened(self, source: protocol.Opened) -> None:
+        if self.state == "lost":
+            self.notices.append(f"{source.name}: the audio input is back")
+        self.source, self.state, self.trouble = source, "listening", None
+        self.setup = replace(self.setup, midi_in=source.midi_in)
+        if not isinstance(self.setup.source, Path):
+            self.setup = replace(self.setup, source=source.name)
+
+    def _add(self, tick: protocol.Tick) -> None:
+        self.time_s, self.level = tick.time_s, tick.level
+        self.dropouts += tick.dropouts
+        self.note_count += len(tick.heard.notes)
+        self.heard.add(tick.heard)
+        self.measured.add(tick.measured)
+        if self.recording:
+            self.recording.add(tick)
+        if self.time_s - self._trimmed_s > 5:
+            self._trimmed_s = self.time_s
+            for trail in (self.heard, self.measured):
+                trail.forget_before(self.time_s - HISTORY_S)
+
+    def _save(self, trouble: str | None) -> None:
+        recording, self.recording = self.recording, None
+        try:
+            if recording:
+                self.saved.append(recording.save())
+        except NachklangError as error:
+            trouble = trouble or str(error)
+        if trouble:
+            self._record_to, self.recording_trouble = None, trouble
+            self.notices.append(f"{trouble}; the recording has stopped")
+
+    def _end(self, trouble: str | None) -> None:
+        if not self._worker:
+            return
+        self._worker.close(0.3 if self.state == "listening" else 0)
+        self._worker, self.level = None, InputLevel()
+        self._save(None)
+        for trail in (self.heard, self.measured):
+            trail.let_go(self.time_s)
+        if trouble and self.source and not isinstance(self.setup.source, Path):
+            if self.state != "lost":
+                self.trouble = f"{trouble}; waiting for it"
+                self.notices.append(self.trouble)
+            self.state, self._retry_at = "lost", time.monotonic() + _RETRY_S
+        else:
+            self.state, self.trouble, self._record_to = "failed" if trouble else "ended", trouble, None

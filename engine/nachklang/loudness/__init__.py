@@ -1,0 +1,1 @@
+"""How loud a note is: physical level and perceived loudness."""

@@ -1,0 +1,14 @@
+"""The MIDI status bytes and controllers that matter to a piano."""
+
+NOTE_OFF = 0x80
+NOTE_ON = 0x90
+CONTROL = 0xB0
+
+SUSTAIN = 64
+SOSTENUTO = 66
+SOFT = 67
+VELOCITY_PREFIX = 88
+ALL_SOUND_OFF = 120
+ALL_NOTES_OFF = 123
+
+DRUM_CHANNEL = 9

@@ -1,0 +1,1 @@
+"""Notes, and how they are read from the network's outputs."""

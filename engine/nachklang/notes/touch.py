@@ -1,0 +1,32 @@
+"""From what the network heard of a note to its velocity and loudness."""
+
+from collections import deque
+from statistics import fmean
+
+from nachklang.profiles.builtin import reference_piano
+from nachklang.profiles.profile import Profile
+
+_GAIN_NOTES = 200
+
+
+class TouchReader:
+    """Where the velocity comes from depends on what is known of the piano.
+
+    - No profile: the network's own guess, on the scale of a Disklavier grand. It follows the gain in part.
+    - A profile measured with a microphone: the note's level, looked up. The gain must be as it was then.
+    - Any other profile knows how keys differ, but not the gain. That is taken from the network's recent guesses.
+    """
+
+    def __init__(self, piano: Profile | None) -> None:
+        self._piano = piano
+        self._gains_db: deque[float] = deque(maxlen=_GAIN_NOTES)
+
+    def __call__(self, pitch: int, level_db: float, guess: float) -> tuple[int, float]:
+        velocity = min(max(round(guess), 1), 127)
+        if self._piano is None:
+            return velocity, reference_piano().loudness_of(pitch, velocity)
+        if not self._piano.levels_recorded:
+            self._gains_db.append(level_db - self._piano.level_of(pitch, velocity))
+            level_db -= fmean(self._gains_db)
+        velocity = self._piano.velocity_at_level(pitch, level_db)
+        return velocity, self._piano.loudness_of(pitch, velocity)

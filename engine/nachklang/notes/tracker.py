@@ -1,0 +1,61 @@
+"""Turn the listener's frames into strikes and releases."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+import nachklang_models as contract
+from nachklang.audio.spectra import HOP_S
+from nachklang.keys import LOWEST_PITCH
+from nachklang.notes.note import Note
+
+ONSET_THRESHOLD = 0.45
+_HELD_THRESHOLD = 0.35
+_SHORTEST_REPEAT_S = 0.055
+_SHORTEST_NOTE_S = 0.05
+
+Touch = Callable[[int, float, float], tuple[int, float]]
+"""From a pitch, its level and the network's guess of its velocity, to its velocity and sones."""
+
+
+class NoteTracker:
+    def __init__(self, touch: Touch) -> None:
+        self._touch = touch
+        self._held: dict[int, Note] = {}
+        self._last_onset_s: dict[int, float] = {}
+
+    def process(self, keys: NDArray[np.float32], times_s: NDArray[np.float64]) -> tuple[list[Note], list[Note]]:
+        """Return the notes struck and those released, given (frames, keys, outputs) and when each frame ended."""
+        struck: list[Note] = []
+        released: list[Note] = []
+        firing = keys[..., contract.ONSET] >= ONSET_THRESHOLD
+        for frame, fired, any_fired, now_s in zip(keys, firing, firing.any(axis=1), times_s.tolist(), strict=True):
+            held_s = now_s - contract.HELD_DELAY_FRAMES * HOP_S
+            for key, note in list(self._held.items()):
+                if frame[key, contract.HELD] < _HELD_THRESHOLD and held_s - note.onset_s >= _SHORTEST_NOTE_S:
+                    released.append(self._release(key, held_s))
+            for key in np.flatnonzero(fired).tolist() if any_fired else ():
+                outputs = frame[key].tolist()
+                onset_s = round(max(now_s - outputs[contract.AGE_S], 0.0), 4)
+                # One strike stays high for three frames, each of which points back at the same moment.
+                if onset_s - self._last_onset_s.get(key, -1.0) < _SHORTEST_REPEAT_S:
+                    continue
+                if key in self._held:
+                    released.append(self._release(key, onset_s))
+                struck.append(self._strike(key, onset_s, outputs))
+        return struck, released
+
+    def release_all(self, time_s: float) -> list[Note]:
+        return [self._release(key, max(time_s, note.onset_s + 0.01)) for key, note in list(self._held.items())]
+
+    def _strike(self, key: int, onset_s: float, outputs: list[float]) -> Note:
+        pitch, level_db = key + LOWEST_PITCH, round(outputs[contract.LEVEL_DB], 2)
+        velocity, sones = self._touch(pitch, level_db, outputs[contract.VELOCITY])
+        self._held[key] = Note(pitch=pitch, onset_s=onset_s, velocity=velocity, level_db=level_db, loudness_sone=sones)
+        self._last_onset_s[key] = onset_s
+        return self._held[key]
+
+    def _release(self, key: int, time_s: float) -> Note:
+        return replace(self._held.pop(key), release_s=round(time_s, 4))

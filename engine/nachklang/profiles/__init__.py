@@ -1,0 +1,1 @@
+"""Piano profiles: how loud each key is at each velocity."""

@@ -1,0 +1,72 @@
+"""A piano's profile."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nachklang.errors import NachklangError
+from nachklang.keys import KEY_COUNT, LOWEST_PITCH, PITCHES
+
+VELOCITIES = np.arange(1, 128)
+TABLE_SHAPE = (KEY_COUNT, len(VELOCITIES))
+Table = NDArray[np.float64]
+
+
+class Cell(IntEnum):
+    """Where a value in a profile came from."""
+
+    INTERPOLATED = 0
+    MEASURED = 1
+    DEAD = 2
+    """The key does not sound as it should here. The tables hold what its neighbours suggest."""
+
+
+@dataclass(frozen=True)
+class PedalPoints:
+    """The CC64 values at which the pedal rests, half damps the strings, and is fully down."""
+
+    rest: int
+    half: int
+    full: int
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.rest < self.half < self.full <= 127:
+            raise NachklangError(
+                f"the pedal's rest, half and full points must rise from 0 to 127, not {self.rest}, {self.half}, "
+                f"{self.full}"
+            )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Profile:
+    """Tables have a row for each key from A0, and a column for each velocity from 1. They never fall along a row."""
+
+    name: str
+    method: str
+    """How it was made, in words."""
+    level_db: Table
+    loudness_sone: Table
+    cells: NDArray[np.uint8]
+    levels_recorded: bool = False
+    """Whether `level_db` is what a microphone recorded, relative to full scale. Otherwise only differences count."""
+    pedal: PedalPoints | None = None
+
+    def level_of(self, pitch: int, velocity: int) -> float:
+        return float(self.level_db[_cell(pitch, velocity)])
+
+    def loudness_of(self, pitch: int, velocity: int) -> float:
+        return float(self.loudness_sone[_cell(pitch, velocity)])
+
+    def velocity_at_level(self, pitch: int, level_db: float) -> int:
+        """Return the velocity whose level is nearest; on a flat stretch, the middle one."""
+        distance = np.abs(self.level_db[_cell(pitch, 1)[0]] - level_db)
+        nearest = VELOCITIES[distance == distance.min()]
+        return int(nearest[len(nearest) // 2])
+
+
+def _cell(pitch: int, velocity: int) -> tuple[int, int]:
+    if pitch not in PITCHES or not 1 <= velocity <= 127:
+        raise NachklangError(f"a piano has pitches 21 to 108 and velocities 1 to 127, not {pitch} at {velocity}")
+    return pitch - LOWEST_PITCH, velocity - 1

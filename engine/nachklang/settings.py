@@ -1,0 +1,58 @@
+"""What the windows remember between runs."""
+
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from types import GenericAlias
+from typing import get_origin
+
+import platformdirs
+
+from nachklang.errors import NachklangError, file_errors
+from nachklang.storage import home, read_document, write_document
+
+_VERSION = 1
+
+
+@dataclass(kw_only=True)
+class Settings:
+    input: str | None = None
+    channel: int | None = None
+    midi_in: str | None = None
+    piano: str | None = None
+    gains_db: dict[str, float] = field(default_factory=dict)
+    """By input, from the level check."""
+    theme: str = "dark"
+    roll_s: int = 12
+    window_geometry: str | None = None
+    takes_folder: str | None = None
+
+    @property
+    def takes_path(self) -> Path:
+        return Path(self.takes_folder or Path(platformdirs.user_music_dir(), "Nachklang")).expanduser()
+
+
+def _path() -> Path:
+    return home() / "settings.json"
+
+
+def load_settings() -> Settings:
+    if not _path().exists():
+        return Settings()
+    with read_document(_path(), "settings", _VERSION) as document:
+        known = {part.name: part.type for part in fields(Settings) if part.name in document}
+        for name, kind in known.items():
+            if not isinstance(document[name], get_origin(kind) if isinstance(kind, GenericAlias) else kind):  # type: ignore[arg-type]
+                raise ValueError(f"{name} cannot be {document[name]!r}")
+        settings = Settings(**{name: document[name] for name in known})
+        settings.gains_db = {name: float(gain) for name, gain in settings.gains_db.items()}
+        return settings
+
+
+def save_settings(settings: Settings) -> None:
+    """A file that could not be read is kept beside the new one."""
+    try:
+        load_settings()
+    except NachklangError:
+        with file_errors(_path(), "write"):
+            _path().replace(_path().with_suffix(".unreadable.json"))
+    write_document(_path(), "settings", _VERSION, asdict(settings))

@@ -1,0 +1,81 @@
+"""Files that Nachklang keeps: where they live, how they are written, and how their version is checked."""
+
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from nachklang.errors import NachklangError, file_errors
+from nachklang.text import read_text
+
+
+def home() -> Path:
+    """Return the folder for settings and saved profiles. NACHKLANG_HOME overrides it."""
+    return Path(os.environ.get("NACHKLANG_HOME") or platformdirs.user_data_dir("nachklang", appauthor=False))
+
+
+def make_folder(folder: Path) -> None:
+    if folder.is_file():
+        raise NachklangError(f"{folder}: is a file, where a folder is needed")
+    with file_errors(folder, "create the folder"):
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` whole or not at all."""
+    make_folder(path.parent)
+    partial = path.parent / f".{secrets.token_hex(6)}.partial"
+    with file_errors(path, "write"):
+        try:
+            with partial.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def write_document(path: Path, kind: str, version: int, fields: dict[str, Any]) -> None:
+    """Write JSON that a person can read: a line for each field, and for each row of a table."""
+
+    def compact(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def laid_out(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+            return "[\n    " + ",\n    ".join(map(compact, value)) + "\n  ]"
+        return compact(value)
+
+    document = {"format": f"nachklang-{kind}", "version": version, **fields}
+    lines = ",\n".join(f'  "{name}": {laid_out(value)}' for name, value in document.items())
+    write_atomically(path, f"{{\n{lines}\n}}\n".encode(errors="replace"))
+
+
+@contextmanager
+def read_document(path: Path, kind: str, newest_version: int) -> Iterator[dict[str, Any]]:
+    """Give a document's fields. A field that the caller then finds missing or mistyped is reported as damage."""
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise NachklangError(f"{path}: not a {kind} file, or damaged at line {error.lineno}: {error.msg}") from error
+    except (RecursionError, ValueError) as error:
+        raise NachklangError(f"{path}: not a {kind} file") from error
+    if not isinstance(document, dict) or document.get("format") != f"nachklang-{kind}":
+        raise NachklangError(f"{path}: not a Nachklang {kind} file")
+    version = document.get("version")
+    if not isinstance(version, int) or version < 1:
+        raise NachklangError(f"{path}: the {kind} file is damaged: it has no version")
+    if version > newest_version:
+        raise NachklangError(f"{path}: written by a newer Nachklang ({kind} version {version}); please upgrade")
+    try:
+        yield document
+    except KeyError as error:
+        raise NachklangError(f"{path}: the {kind} file is damaged: {error} is missing") from error
+    except (TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
+        raise NachklangError(f"{path}: the {kind} file is damaged: {error}") from error

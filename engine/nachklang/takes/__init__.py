@@ -1,0 +1,1 @@
+"""A take is one performance as Nachklang keeps it: notes and pedal on the audio's clock."""

@@ -1,0 +1,66 @@
+"""A performance while it is still arriving."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, field, replace
+
+from nachklang.notes.note import Note
+from nachklang.pedal.curve import PedalPoint
+from nachklang.takes.take import Take, in_order
+
+
+@dataclass
+class Events:
+    """What has become known since the last time."""
+
+    notes: list[Note] = field(default_factory=list)
+    released: list[Note] = field(default_factory=list)
+    pedal: list[PedalPoint] = field(default_factory=list)
+
+
+class Trail:
+    """Events, gathered."""
+
+    def __init__(self) -> None:
+        self._notes: dict[tuple[int, float], Note] = {}
+        self.pedal: list[PedalPoint] = []
+
+    @property
+    def notes(self) -> list[Note]:
+        """In the order in which they became known."""
+        return list(self._notes.values())
+
+    @property
+    def pedal_depth(self) -> float:
+        return self.pedal[-1][1] if self.pedal else 0.0
+
+    def add(self, events: Events) -> None:
+        self._notes.update(((note.pitch, note.onset_s), note) for note in (*events.notes, *events.released))
+        self.pedal += events.pedal
+
+    def let_go(self, time_s: float) -> None:
+        """Release every key and the pedal."""
+        held = [note for note in self._notes.values() if note.release_s is None]
+        released = [replace(note, release_s=max(time_s, note.onset_s)) for note in held]
+        self.add(Events(released=released, pedal=[(max(time_s, self.pedal[-1][0]), 0.0)] if self.pedal_depth else []))
+
+    def forget_before(self, time_s: float) -> None:
+        self._notes = {key: n for key, n in self._notes.items() if n.release_s is None or n.release_s >= time_s}
+        del self.pedal[: self.pedal_index(time_s)]
+
+    def pedal_index(self, time_s: float) -> int:
+        """Return the place of the point that holds at a time, or 0 before the first."""
+        return max(bisect_right(self.pedal, (time_s, 2.0)) - 1, 0)
+
+    def as_take(self, source: str, start_s: float, end_s: float) -> Take:
+        """Return what was struck between two times, on a clock that begins at the first."""
+
+        def shifted(time_s: float | None) -> float:
+            return round(min(max(end_s if time_s is None else time_s, start_s), end_s) - start_s, 4)
+
+        notes = (note for note in self.notes if start_s <= note.onset_s <= end_s)
+        return Take(
+            source=source,
+            duration_s=shifted(end_s),
+            notes=in_order(replace(n, onset_s=shifted(n.onset_s), release_s=shifted(n.release_s)) for n in notes),
+            pedal=tuple((shifted(t), depth) for t, depth in self.pedal[self.pedal_index(start_s) :] if t <= end_s),
+        )

@@ -1,0 +1,57 @@
+"""A take as JSON."""
+
+import math
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from nachklang.keys import PITCHES
+from nachklang.notes.note import Note
+from nachklang.storage import read_document, write_document
+from nachklang.takes.take import Take
+
+_VERSION = 1
+
+
+def save_take(take: Take, path: str | os.PathLike[str]) -> None:
+    fields = asdict(take)
+    tables = {"notes": list(fields.pop("notes")), "pedal": [list(point) for point in fields.pop("pedal")]}
+    write_document(Path(path), "take", _VERSION, fields | tables)
+
+
+def load_take(path: str | os.PathLike[str]) -> Take:
+    with read_document(Path(path), "take", _VERSION) as fields:
+        return Take(
+            source=str(fields["source"]),
+            duration_s=_number(fields["duration_s"], "duration_s", 0),
+            notes=tuple(_note(row, number) for number, row in enumerate(fields["notes"], 1)),
+            pedal=tuple(
+                (_number(time_s, f"pedal point {number}'s time", 0), _number(depth, f"pedal point {number}", 0, 1))
+                for number, (time_s, depth) in enumerate(fields["pedal"], 1)
+            ),
+            piano=None if fields["piano"] is None else str(fields["piano"]),
+            measured=bool(fields["measured"]),
+            clipped_samples=int(fields["clipped_samples"]),
+            dropouts=int(fields["dropouts"]),
+        )
+
+
+def _note(row: dict[str, Any], number: int) -> Note:
+    def field(name: str, least: float = -math.inf, most: float = math.inf) -> float:
+        return _number(row[name], f"note {number}'s {name}", least, most)
+
+    return Note(
+        pitch=int(field("pitch", PITCHES[0], PITCHES[-1])),
+        onset_s=field("onset_s", 0),
+        velocity=int(field("velocity", 1, 127)),
+        level_db=field("level_db"),
+        loudness_sone=field("loudness_sone", 0),
+        release_s=None if row["release_s"] is None else field("release_s", row["onset_s"]),
+    )
+
+
+def _number(value: Any, what: str, least: float, most: float = math.inf) -> float:
+    if not isinstance(value, int | float) or not math.isfinite(value) or not least <= value <= most:
+        raise ValueError(f"{what} cannot be {value!r}")
+    return float(value)

@@ -1,0 +1,37 @@
+"""Read text as editors and spreadsheets save it."""
+
+import codecs
+from pathlib import Path
+
+from nachklang.errors import NachklangError, file_errors
+
+_LARGEST_BYTES = 200_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    with file_errors(path, "read"), path.open("rb") as file:
+        content = file.read(_LARGEST_BYTES + 1)
+    if len(content) > _LARGEST_BYTES:
+        raise NachklangError(f"{path}: larger than {_LARGEST_BYTES // 10**6} MB, which is the limit for such a file")
+    if not content:
+        raise NachklangError(f"{path}: the file is empty")
+    return content
+
+
+def read_text(path: Path) -> str:
+    content = read_bytes(path)
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and 0 in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        # Only names and titles can be outside ASCII in our files, so a wrong code page changes no figure.
+        text = content.decode("cp1252", errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x1a\0")

@@ -1,0 +1,20 @@
+"""The shipped ONNX models, and what training and the engine must agree on."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+LISTENER = "listener.onnx"
+PEDAL_REFINER = "pedal_refiner.onnx"
+
+ONSET_FROM_S = 0.076
+ONSET_UNTIL_S = 0.136
+"""A key's onset output is high while its last strike is between these ages: a doubtful note gets three looks."""
+
+HELD_DELAY_FRAMES = 4
+PEDAL_DELAY_FRAMES = 6
+
+ONSET, AGE_S, HELD, LEVEL_DB, VELOCITY = range(5)
+"""The last axis of the listener's `keys` output. ONSET and HELD are probabilities."""
+
+DOWN, DEPTH = range(2)
+"""The last axis of both models' `pedal` output: the probability that it is down, and its depth from 0 to 1."""

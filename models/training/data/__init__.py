@@ -1,0 +1,1 @@
+"""The material that training draws on, and the clips made from it."""

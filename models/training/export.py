@@ -1,0 +1,92 @@
+"""Export the trained networks to ONNX, with outputs in the units that the engine reads."""
+
+import argparse
+import io
+import warnings
+from pathlib import Path
+
+import torch
+from torch import Tensor, nn
+
+import nachklang_models as contract
+from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT
+from nachklang.storage import write_atomically
+from training.data.targets import SOUNDING
+from training.network import DEPTH_STEPS, OUTPUT_SCALES, PEDAL_FEATURES, Listener, State, initial_state, load_listener
+from training.refiner import Refiner
+
+_SHARPNESS = 2.5
+"""Counting the steps reached gives the mean depth. Sharpening them first moves it towards the median."""
+
+
+def _pedal_outputs(logits: Tensor) -> Tensor:
+    down = torch.sigmoid(logits[:, 0, DEPTH_STEPS.index(64)])
+    return torch.stack([down, torch.sigmoid(_SHARPNESS * logits[:, 0]).mean(-1)], dim=-1)
+
+
+class StreamingListener(nn.Module):
+    def __init__(self, listener: Listener) -> None:
+        super().__init__()
+        self.listener = listener
+
+    def forward(self, spectra: Tensor, *state: Tensor) -> tuple[Tensor, ...]:
+        raw, logits, features, next_state = self.listener(spectra[:, None], State(*state))
+        raw = raw[:, 0, :, :SOUNDING]
+        centres, units = torch.tensor([OUTPUT_SCALES.get(output, (0.0, 0.0)) for output in range(SOUNDING)]).T
+        keys = raw * units + centres + torch.sigmoid(raw) * (units == 0).float()
+        return keys, _pedal_outputs(logits), features[:, 0], *next_state
+
+
+class ChunkRefiner(nn.Module):
+    def __init__(self, refiner: Refiner) -> None:
+        super().__init__()
+        self.refiner = refiner
+
+    def forward(self, features: Tensor) -> Tensor:
+        return _pedal_outputs(self.refiner(features[:, None]))
+
+
+def _write(module: nn.Module, inputs: dict[str, Tensor], outputs: list[str], by_frame: list[str], path: Path) -> None:
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        # The tracing exporter is deprecated, but it alone keeps an LSTM as one node with a free length.
+        warnings.simplefilter("ignore")
+        torch.onnx.export(
+            module.eval(),
+            tuple(inputs.values()),
+            content,  # type: ignore[arg-type]
+            input_names=list(inputs),
+            output_names=outputs,
+            dynamic_axes={name: {0: "frames"} for name in by_frame},
+            opset_version=17,
+            dynamo=False,
+        )
+    write_atomically(path, content.getvalue())
+
+
+def export_listener(listener: Listener, folder: Path) -> None:
+    inputs = {"spectra": torch.zeros(3, BIN_COUNT, CHANNEL_COUNT), **initial_state(1)._asdict()}
+    outputs = ["keys", "pedal", "pedal_features"]
+    states = [f"next_{name}" for name in State._fields]
+    _write(StreamingListener(listener), inputs, outputs + states, ["spectra", *outputs], folder / contract.LISTENER)
+
+
+def export_refiner(refiner: Refiner, folder: Path) -> None:
+    inputs = {"features": torch.zeros(3, PEDAL_FEATURES)}
+    _write(ChunkRefiner(refiner), inputs, ["pedal"], ["features", "pedal"], folder / contract.PEDAL_REFINER)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("listener", type=Path)
+    parser.add_argument("refiner", type=Path)
+    parser.add_argument("-o", "--output", type=Path, default=contract.FOLDER, help="default: the shipped models")
+    args = parser.parse_args()
+    refiner = Refiner()
+    refiner.load_state_dict(torch.load(args.refiner)["weights"])
+    export_listener(load_listener(args.listener), args.output)
+    export_refiner(refiner, args.output)
+
+
+if __name__ == "__main__":
+    main()

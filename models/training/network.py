@@ -1,0 +1,154 @@
+"""The listener: a causal network whose weights are shared by all 88 keys, with a pedal branch on top."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+import nachklang_models as contract
+from nachklang.audio.spectra import BIN_COUNT, BINS_PER_SEMITONE, CHANNEL_COUNT, FIRST_BIN_PITCH, FLOOR_DB
+from nachklang.keys import KEY_COUNT, LOWEST_PITCH
+from training.data.targets import KEY_OUTPUTS
+
+KEY_WIDTH = 64
+PEDAL_WIDTH = 160
+PEDAL_FEATURES = 2 * PEDAL_WIDTH
+DEPTH_STEPS = (8, 22, 36, 50, 64, 78, 92, 106, 120)
+"""The pedal head says whether CC64 has reached each of these."""
+OUTPUT_SCALES = {contract.AGE_S: (0.106, 0.02), contract.LEVEL_DB: (-33.0, 10.0), contract.VELOCITY: (60.0, 20.0)}
+"""The centre and the unit of each regression output."""
+
+# A multiple of the key's frequency, and the first and last bin read around it. Stiff strings run sharp.
+_TAPS = (
+    (1 / 3, -1, 1), (1 / 2, -2, 2), (2 / 3, -1, 1), (1, -4, 4), (3 / 2, -1, 1), (2, -3, 3), (3, -2, 2),
+    (4, -2, 2), (5, -2, 2), (6, -1, 2), (7, -1, 2), (8, -1, 2), (9, -1, 1), (10, -1, 2),
+)  # fmt: skip
+_NEIGHBOURS = (-28, -24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19)
+_MESSAGE_WIDTH = 16
+_REGISTERS = 8
+_BANDS = 25
+_POOLED_WIDTH = 24
+
+
+class State(NamedTuple):
+    key_hidden: Tensor
+    key_cell: Tensor
+    pedal_hidden: Tensor
+    pedal_cell: Tensor
+
+
+def initial_state(batch: int) -> State:
+    keys, pedal = (1, batch * KEY_COUNT, KEY_WIDTH), (1, batch, PEDAL_WIDTH)
+    return State(torch.zeros(keys), torch.zeros(keys), torch.zeros(pedal), torch.zeros(pedal))
+
+
+def _tap_bins() -> Tensor:
+    """Return the bins that each key reads: (keys, taps). BIN_COUNT stands for a bin outside the spectrum."""
+    offsets = [
+        round(12 * BINS_PER_SEMITONE * math.log2(ratio)) + side
+        for ratio, first, last in _TAPS
+        for side in range(first, last + 1)
+    ]
+    centres = (torch.arange(KEY_COUNT) + LOWEST_PITCH - FIRST_BIN_PITCH) * BINS_PER_SEMITONE
+    bins = centres[:, None] + torch.tensor(offsets)
+    return torch.where((bins >= 0) & (bins < BIN_COUNT), bins, BIN_COUNT)
+
+
+class _Mixer(nn.Module):
+    """Let each key hear from the keys whose partials it shares."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.send = nn.Linear(KEY_WIDTH, _MESSAGE_WIDTH)
+        self.receive = nn.Linear(len(_NEIGHBOURS) * _MESSAGE_WIDTH, KEY_WIDTH, bias=False)
+        self.own = nn.Linear(KEY_WIDTH, KEY_WIDTH)
+
+    def forward(self, keys: Tensor, context: Tensor) -> Tensor:
+        below = -min(_NEIGHBOURS)
+        sent = functional.pad(self.send(keys), (0, 0, below, max(_NEIGHBOURS)))
+        heard = torch.cat([sent[:, :, below + away : below + away + KEY_COUNT] for away in _NEIGHBOURS], dim=-1)
+        return keys + functional.relu(self.receive(heard) + self.own(keys) + context[:, :, None])
+
+
+class Listener(nn.Module):
+    """Tensors are (frames, batch, ...)."""
+
+    tap_bins: Tensor
+    centre_db: Tensor
+    unit_db: Tensor
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.register_buffer("tap_bins", _tap_bins(), persistent=False)
+        self.register_buffer("centre_db", torch.tensor([-65.0, -62.0, 0.0, 0.0]), persistent=False)
+        self.register_buffer("unit_db", torch.tensor([18.0, 18.0, 9.0, 9.0]), persistent=False)
+        self.overview = nn.Linear(3 * _BANDS * CHANNEL_COUNT, 96)
+        self.overview_to_keys = nn.Linear(96, 2 * KEY_WIDTH)
+        self.read = nn.Linear(self.tap_bins.shape[1] * CHANNEL_COUNT, KEY_WIDTH, bias=False)
+        self.key_embedding = nn.Parameter(torch.zeros(KEY_COUNT, KEY_WIDTH))
+        self.early_mixer = _Mixer()
+        self.key_memory = nn.LSTM(KEY_WIDTH, KEY_WIDTH)
+        self.to_pool = nn.Linear(KEY_WIDTH, _POOLED_WIDTH)
+        self.pedal_input = nn.Linear(_REGISTERS * _POOLED_WIDTH + 96, PEDAL_WIDTH)
+        self.pedal_memory = nn.LSTM(PEDAL_WIDTH, PEDAL_WIDTH)
+        self.pedal_head = nn.Sequential(nn.Linear(PEDAL_FEATURES, 96), nn.ReLU(), nn.Linear(96, len(DEPTH_STEPS)))
+        self.pedal_to_keys = nn.Linear(PEDAL_WIDTH, KEY_WIDTH)
+        self.late_mixer = _Mixer()
+        self.key_head = nn.Linear(KEY_WIDTH, KEY_OUTPUTS)
+        with torch.no_grad():
+            self.key_head.weight *= 0.2
+            self.key_head.bias.copy_(torch.tensor([-5.0, 0, -3.5, 0, 0, -3]))
+            for memory in (self.key_memory, self.pedal_memory):
+                width = memory.hidden_size
+                memory.get_parameter("bias_hh_l0")[width : 2 * width] = torch.linspace(0, 3, width)
+
+    def encode(self, spectra: Tensor) -> tuple[Tensor, Tensor]:
+        """Return each key's features, and those of the whole spectrum."""
+        frames, batch = spectra.shape[:2]
+        outside = (torch.tensor([FLOOR_DB, FLOOR_DB, 0, 0]) - self.centre_db) / self.unit_db
+        scaled = (spectra - self.centre_db) / self.unit_db
+        bands = scaled.reshape(frames, batch, _BANDS, BIN_COUNT // _BANDS, CHANNEL_COUNT)
+        # The minimum is the floor between the partials, which free strings raise.
+        summary = torch.cat([bands.amin(3), bands.mean(3), bands.amax(3)], dim=-1)
+        overview = functional.relu(self.overview(summary.flatten(2)))
+        first, second = self.overview_to_keys(overview).split(KEY_WIDTH, dim=-1)
+        padded = torch.cat([scaled, outside.expand(frames, batch, 1, CHANNEL_COUNT)], dim=2).to(overview.dtype)
+        read = self.read(self._gather(padded))
+        keys = functional.relu(read + self.key_embedding.to(read.dtype) + first[:, :, None])
+        return self.early_mixer(keys, second), overview
+
+    def _gather(self, padded: Tensor) -> Tensor:
+        frames, batch = padded.shape[:2]
+        if padded.dtype == torch.bfloat16:
+            # A bin's four channels move as one 64-bit word, which is ten times as fast.
+            words = padded.view(torch.int64).flatten(2).numpy().take(self.tap_bins.numpy(), axis=2)
+            return torch.from_numpy(words).view(torch.bfloat16)
+        return padded.index_select(2, self.tap_bins.flatten()).reshape(frames, batch, KEY_COUNT, self.read.in_features)
+
+    def pool(self, remembered: Tensor, overview: Tensor) -> Tensor:
+        registers = functional.relu(self.to_pool(remembered)).unflatten(2, (_REGISTERS, KEY_COUNT // _REGISTERS))
+        pooled = registers.sum(3).flatten(2).to(overview.dtype)
+        return functional.relu(self.pedal_input(torch.cat([0.4 * pooled, overview], dim=-1)))
+
+    def decode(self, keys: Tensor, remembered: Tensor, pedal: Tensor) -> Tensor:
+        return torch.as_tensor(self.key_head(self.late_mixer(keys + 2 * remembered, self.pedal_to_keys(pedal))))
+
+    def forward(self, spectra: Tensor, state: State) -> tuple[Tensor, Tensor, Tensor, State]:
+        """Return the keys' raw outputs, the pedal's logits, the features behind those, and the next state."""
+        keys, overview = self.encode(spectra)
+        remembered, key_state = self.key_memory(keys.flatten(1, 2), state[:2])
+        remembered = remembered.reshape(keys.shape)
+        pedal_input = self.pool(remembered, overview)
+        pedal, pedal_state = self.pedal_memory(pedal_input, state[2:])
+        features = torch.cat([pedal_input, pedal], dim=-1)
+        return self.decode(keys, remembered, pedal), self.pedal_head(features), features, State(*key_state, *pedal_state)
+
+
+def load_listener(checkpoint: Path) -> Listener:
+    """Return the running average of a checkpoint's weights, which is steadier than its last step."""
+    listener = Listener()
+    listener.load_state_dict(torch.load(checkpoint)["average"])
+    return listener.eval()

@@ -1,0 +1,1 @@
+"""A sampled piano with dampers, resonance and a room."""

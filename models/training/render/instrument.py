@@ -1,0 +1,86 @@
+"""One imaginary piano. Training draws a new one for each clip, so that the network cannot learn a sample bank."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nachklang.keys import KEY_COUNT, PITCHES
+from training.data.banks import Bank
+
+Array = NDArray[np.float64]
+_PITCHES = np.array(PITCHES)
+_MEZZO_DB = -34.0
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """Arrays have one value a key."""
+
+    bank: Bank
+    sample_pitch: Array
+    """Which key's sample is retuned to play this one."""
+    tuning_semitones: Array
+    key_level_db: Array
+    db_per_step: float
+    soft_drop_db: Array
+    """How much further the level falls between velocity 40 and 0, where hammers barely reach the strings."""
+    voicing_steps: Array
+    """A hard hammer sounds like a higher velocity."""
+    microphone_mix: Array
+    extra_decay_db_s: Array
+    damping_db_s: Array
+    """Decay under the damper's full weight; 0 for the top keys, which have none."""
+    after_ring: float
+    """The share of a string's amplitude that its damper reaches only slowly."""
+    grip_until: Array
+    grip_span: float
+    release_lag_s: float
+    pedal_lag_s: float
+    resonance_db: float
+    key_noise_db: float
+    pedal_noise_db: float
+
+    def level_db(self, key: int, velocity: float) -> float:
+        softness = max(40 - velocity, 0) / 40
+        return float(self.key_level_db[key] + self.db_per_step * (velocity - 64) - self.soft_drop_db[key] * softness**2)
+
+    def grip(self, cc64: Array) -> Array:
+        """Return how firmly each damper holds, from 0 to 1: (times, keys)."""
+        contact = np.clip(1 - (cc64[:, None] - self.grip_until) / self.grip_span, 0, 1)
+        return np.asarray((contact**2 * (3 - 2 * contact)) ** 1.6)
+
+
+def draw_instrument(bank: Bank, rng: np.random.Generator, *, wildness: float = 1.0) -> Instrument:
+    """Draw a piano; with `wildness` 0 it is evenly voiced and in tune."""
+
+    def uneven(spread: float) -> Array:
+        return rng.normal(0, spread * wildness, KEY_COUNT)
+
+    def drifting(spread: float) -> Array:
+        return np.interp(_PITCHES, np.linspace(21, 108, 6), rng.normal(0, spread * wildness, 6))
+
+    concert_pitch = rng.uniform(-0.36, 0.28) if rng.random() < 0.25 else rng.normal(0.02, 0.07)
+    stretch = rng.normal(0, 0.1) * ((_PITCHES - 64) / 44) ** 3
+    tilt_db = np.interp(_PITCHES, [21, 36, 60, 76, 90, 108], [-4, -3.5, 0.5, 1.5, -1, -8])
+    damping = rng.uniform(70, 190) * 2 ** ((_PITCHES - 48) / 36) * np.exp(uneven(0.2))
+    return Instrument(
+        bank=bank,
+        sample_pitch=_PITCHES + np.clip(uneven(1.2) + drifting(1.0), -4, 4),
+        tuning_semitones=wildness * (concert_pitch + stretch) + uneven(rng.uniform(0.01, 0.05)),
+        key_level_db=_MEZZO_DB + tilt_db + drifting(1.2) + uneven(0.9),
+        db_per_step=0.33 + wildness * rng.uniform(-0.04, 0.05),
+        soft_drop_db=rng.uniform(4, 14) * np.interp(_PITCHES, [60, 96], [1, 1.6]),
+        voicing_steps=wildness * rng.normal(0, 5) + uneven(3),
+        microphone_mix=np.clip(0.5 + wildness * rng.uniform(-0.7, 0.7) + uneven(0.2), 0, 1),
+        extra_decay_db_s=np.maximum(drifting(1.8) + uneven(1.5) + wildness * rng.uniform(-1, 2.5), -2),
+        damping_db_s=damping * (rng.integers(86, 92) >= _PITCHES),
+        after_ring=10 ** (rng.uniform(-45, -22) / 20),
+        grip_until=rng.uniform(38, 58) + uneven(1.5),
+        grip_span=rng.uniform(16, 34),
+        release_lag_s=rng.uniform(-0.01, 0.035),
+        pedal_lag_s=rng.uniform(0, 0.03),
+        resonance_db=rng.uniform(-24, -9),
+        key_noise_db=_MEZZO_DB + rng.uniform(-45, -22),
+        pedal_noise_db=_MEZZO_DB + rng.uniform(-45, -18),
+    )

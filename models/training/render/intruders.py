@@ -1,0 +1,48 @@
+"""Sounds that are not a piano, each with a mean square of about 1 while it sounds."""
+
+import numpy as np
+from scipy.signal import lfilter
+
+from nachklang.audio.spectra import SAMPLE_RATE
+from training.render.room import Audio
+
+
+def hiss(length: int, rng: np.random.Generator) -> Audio:
+    white = rng.standard_normal(length, np.float32)
+    rumble = lfilter([1], [1, -rng.uniform(0.8, 0.995)], white)
+    return _normalised(rumble + white * 10 ** rng.uniform(-1, 1.3))
+
+
+def hum(length: int, rng: np.random.Generator) -> Audio:
+    period = round(SAMPLE_RATE / rng.choice([50, 60, rng.uniform(80, 400)]))
+    harmonics = np.arange(1, 9)[:, None]
+    phases = 2 * np.pi * (harmonics * np.arange(period) / period + rng.random((8, 1)))
+    return _normalised(np.resize((rng.random((8, 1)) ** 3 / harmonics * np.sin(phases)).sum(axis=0), length))
+
+
+def ticks(length: int, rng: np.random.Generator) -> Audio:
+    """A metronome, or knocks and claps at uneven times."""
+    time_s = np.arange(2000) / SAMPLE_RATE
+    tone = np.sin(2 * np.pi * np.exp(rng.uniform(np.log(100), np.log(4000))) * time_s)
+    tick = (tone + rng.uniform(0, 1.5) * hiss(len(time_s), rng)) * np.exp(-time_s / rng.uniform(0.002, 0.02))
+    gaps_s = rng.uniform(0.3, 1.2) * (1 + rng.choice([0, 0.9]) * rng.uniform(-1, 1, 400))
+    out = np.zeros(length + len(tick), np.float32)
+    for start in (gaps_s.cumsum() * SAMPLE_RATE).astype(int):
+        if start < length:
+            out[start : start + len(tick)] += _normalised(tick)
+    return out[:length]
+
+
+def any_intruder(speech: Audio, length: int, rng: np.random.Generator) -> Audio:
+    kind = rng.choice(5, p=[0.5, 0.22, 0.1, 0.09, 0.09])
+    if kind == 0:
+        start = rng.integers(len(speech) - length)
+        return _normalised(speech[start : start + length])
+    if kind == 4:
+        gate = np.repeat(rng.random(length // 8000 + 1) < 0.4, 8000)[:length]
+        return hiss(length, rng) * gate
+    return (ticks, hum, hiss)[kind - 1](length, rng)
+
+
+def _normalised(audio: np.ndarray) -> Audio:
+    return np.asarray(audio / np.sqrt(np.mean(audio**2)), np.float32)
