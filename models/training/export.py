@@ -13,7 +13,7 @@ from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT
 from nachklang.storage import write_atomically
 from training.data.targets import SOUNDING
 from training.network import DEPTH_STEPS, OUTPUT_SCALES, PEDAL_FEATURES, Listener, State, initial_state, load_listener
-from training.refiner import Refiner
+from training.refiner import Refiner, load_refiner
 
 _SHARPNESS = 2.5
 """Counting the steps reached gives the mean depth. Sharpening them first moves it towards the median."""
@@ -78,14 +78,11 @@ def export_refiner(refiner: Refiner, folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("listener", type=Path)
-    parser.add_argument("refiner", type=Path)
+    parser.add_argument("checkpoint", type=Path)
     parser.add_argument("-o", "--output", type=Path, default=contract.FOLDER, help="default: the shipped models")
     args = parser.parse_args()
-    refiner = Refiner()
-    refiner.load_state_dict(torch.load(args.refiner)["weights"])
-    export_listener(load_listener(args.listener), args.output)
-    export_refiner(refiner, args.output)
+    export_listener(load_listener(args.checkpoint), args.output)
+    export_refiner(load_refiner(args.checkpoint), args.output)
 
 
 if __name__ == "__main__":

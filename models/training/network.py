@@ -122,10 +122,11 @@ class Listener(nn.Module):
 
     def _gather(self, padded: Tensor) -> Tensor:
         frames, batch = padded.shape[:2]
-        if padded.dtype == torch.bfloat16:
-            # A bin's four channels move as one 64-bit word, which is ten times as fast.
-            words = padded.view(torch.int64).flatten(2).numpy().take(self.tap_bins.numpy(), axis=2)
-            return torch.from_numpy(words).view(torch.bfloat16)
+        if self.training:
+            # A bin's four channels move as one word, which is several times as fast.
+            word = torch.int64 if padded.dtype == torch.bfloat16 else torch.complex128
+            words = padded.view(word).flatten(2).numpy().take(self.tap_bins.numpy(), axis=2)
+            return torch.from_numpy(words).view(padded.dtype)
         return padded.index_select(2, self.tap_bins.flatten()).reshape(frames, batch, KEY_COUNT, self.read.in_features)
 
     def pool(self, remembered: Tensor, overview: Tensor) -> Tensor:

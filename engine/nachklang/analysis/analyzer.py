@@ -16,7 +16,7 @@ from nachklang.notes.note import Note
 from nachklang.notes.touch import TouchReader
 from nachklang.notes.tracker import NoteTracker
 from nachklang.pedal.tracker import LIVE_THRESHOLDS, PedalTracker
-from nachklang.profiles.profile import Profile
+from nachklang.profiles.library import PianoLike, find_piano
 
 _RESAMPLER_S = 0.002
 _PEDAL_DELAY_S = contract.PEDAL_DELAY_FRAMES * HOP_S
@@ -45,6 +45,7 @@ class Analyzer:
 
     Call it from one thread at a time, and never from an audio callback: it allocates.
     `gain_db` is applied to the input, and may be changed at any time.
+    With a `piano`, by profile, name or path, the velocities and sones are that piano's.
     """
 
     note_latency_s = contract.ONSET_FROM_S + HOP_S / 2 + _RESAMPLER_S
@@ -53,12 +54,12 @@ class Analyzer:
     pedal_latency_s = _PEDAL_DELAY_S + _RESAMPLER_S
     """How old an estimate of the pedal is when it arrives."""
 
-    def __init__(self, sample_rate: float, *, piano: Profile | None = None, gain_db: float = 0.0) -> None:
+    def __init__(self, sample_rate: float, *, piano: PianoLike | None = None, gain_db: float = 0.0) -> None:
         if not _LOWEST_RATE <= sample_rate <= _HIGHEST_RATE:
             raise NachklangError(f"a sample rate of {sample_rate} Hz is outside {_LOWEST_RATE} to {_HIGHEST_RATE} Hz")
         self.sample_rate = sample_rate
         self.gain_db = gain_db
-        self._piano = piano
+        self._touch = TouchReader(None if piano is None else find_piano(piano))
         self._on_frames: Callable[[Frames], None] | None = None
         self.reset()
 
@@ -67,7 +68,8 @@ class Analyzer:
         self._conditioner = Conditioner(self.sample_rate)
         self._spectra = SpectrumStream()
         self._listener = ListenerStream()
-        self._notes = NoteTracker(TouchReader(self._piano))
+        self._touch = TouchReader(self._touch.piano)
+        self._notes = NoteTracker(self._touch)
         self._pedal = PedalTracker(LIVE_THRESHOLDS)
         self._sample_count = self._frame_count = 0
         self._pedal_depth = 0.0
@@ -90,6 +92,7 @@ class Analyzer:
             self._on_frames(frames)
         times_s = (self._frame_count + 1 + np.arange(len(spectra))) * HOP_S
         self._frame_count += len(spectra)
+        self._touch.gain_db = self.gain_db
         notes, released = self._notes.process(frames.keys, times_s)
         depths, pedal_times_s = self._pedal.process(frames.pedal, frames.silent), times_s - _PEDAL_DELAY_S
         begun = pedal_times_s > -HOP_S / 2

@@ -15,14 +15,14 @@ from nachklang.errors import NachklangError
 from nachklang.notes.note import Note
 from nachklang.pedal.curve import CurveBuilder
 from nachklang.pedal.refiner import PedalRefiner
-from nachklang.profiles.profile import Profile
+from nachklang.profiles.library import PianoLike, find_piano
 from nachklang.takes.take import Take, in_order
 
 
 def analyze_file(
     path: str | os.PathLike[str],
     *,
-    piano: Profile | None = None,
+    piano: PianoLike | None = None,
     channel: int | None = None,
     gain_db: float = 0.0,
     look_ahead: bool = True,
@@ -33,6 +33,7 @@ def analyze_file(
     `channel` counts from 1, and the default mixes all. Without `look_ahead` the pedal is as it would be live.
     `progress` is called with the seconds of audio done since its last call.
     """
+    piano = None if piano is None else find_piano(piano)
     notes: list[Note] = []
     refiner, live_depths, clipped = PedalRefiner(), [], 0
     with AudioFile(Path(path)) as audio:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 FLOOR_DB = -90.0
 LOW_DB = -48.0
+ADVICE = {"clipping": "Clipping: turn the gain down", "too quiet": "Too little signal"}
 _CLIPPED = 0.999
 _FALL_DB_S = 24.0
 _CLIP_HOLD_S = 2.0

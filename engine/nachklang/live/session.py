@@ -1,6 +1,7 @@
 """Live listening as the window and the terminal see it. The work is done in another process."""
 
 import time
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from multiprocessing.connection import Connection
@@ -34,7 +35,11 @@ def _listen(owner: Connection, setup: protocol.Setup, start_s: float) -> None:
 class LiveSession:
     """Call `poll` often, and read the attributes. A device that is lost is opened again by name."""
 
-    def __init__(self, setup: protocol.Setup, record_to: Path | None = None) -> None:
+    def __init__(
+        self, setup: protocol.Setup, record_to: Path | None = None, gains_db: Mapping[str, float] | None = None
+    ) -> None:
+        """`gains_db` has the gain for each device that has had a level check."""
+        self._gains_db = {} if gains_db is None else gains_db
         self.notices: list[str] = []
         """Lines for the user, who takes them off the list."""
         self.saved: list[Path] = []
@@ -82,6 +87,10 @@ class LiveSession:
         """Start a take in a folder, or with None end it."""
         self._record_to = folder
         self._send(protocol.Record(folder))
+
+    @property
+    def is_over(self) -> bool:
+        return self.state in ("ended", "failed")
 
     @property
     def wants_recording(self) -> bool:
@@ -133,6 +142,7 @@ class LiveSession:
         self.setup = replace(self.setup, midi_in=source.midi_in)
         if not isinstance(self.setup.source, Path):
             self.setup = replace(self.setup, source=source.name)
+            self.set_gain(self._gains_db.get(source.name, self.setup.gain_db))
 
     def _add(self, tick: protocol.Tick) -> None:
         self.time_s, self.level = tick.time_s, tick.level

@@ -18,15 +18,19 @@ class TouchReader:
     """
 
     def __init__(self, piano: Profile | None) -> None:
-        self._piano = piano
+        self.piano = piano
+        self.gain_db = 0.0
+        """What the analyser adds to its input."""
         self._gains_db: deque[float] = deque(maxlen=_GAIN_NOTES)
 
     def __call__(self, pitch: int, level_db: float, guess: float) -> tuple[int, float]:
         velocity = min(max(round(guess), 1), 127)
-        if self._piano is None:
+        if self.piano is None:
             return velocity, reference_piano().loudness_of(pitch, velocity)
-        if not self._piano.levels_recorded:
-            self._gains_db.append(level_db - self._piano.level_of(pitch, velocity))
+        if self.piano.levels_recorded:
+            level_db -= self.gain_db
+        else:
+            self._gains_db.append(level_db - self.piano.level_of(pitch, velocity))
             level_db -= fmean(self._gains_db)
-        velocity = self._piano.velocity_at_level(pitch, level_db)
-        return velocity, self._piano.loudness_of(pitch, velocity)
+        velocity = self.piano.velocity_at_level(pitch, level_db)
+        return velocity, self.piano.loudness_of(pitch, velocity)

@@ -7,6 +7,9 @@ from nachklang.notes.note import Note
 from nachklang.pedal.curve import PedalPoint
 from nachklang.takes.take import Take, in_order
 
+_LATEST_S = 0.6
+_LEADING_FOR_S = 4.0
+
 
 @dataclass
 class Events:
@@ -32,6 +35,14 @@ class Trail:
     @property
     def pedal_depth(self) -> float:
         return self.pedal[-1][1] if self.pedal else 0.0
+
+    def leading_note(self, time_s: float) -> Note | None:
+        """Return the loudest of the latest strikes, unless that was a while ago."""
+        notes = self.notes[-24:]
+        if not notes or time_s - notes[-1].onset_s > _LEADING_FOR_S:
+            return None
+        latest = (note for note in notes if notes[-1].onset_s - note.onset_s < _LATEST_S)
+        return max(latest, key=lambda note: note.loudness_sone)
 
     def add(self, events: Events) -> None:
         self._notes.update(((note.pitch, note.onset_s), note) for note in (*events.notes, *events.released))

@@ -10,8 +10,8 @@ from training.data.clips import Clip, ClipSource
 
 CLIP_FRAMES = 640
 _STEP_FRAMES = 80
-_FRESH_SHARE = 0.4
-"""Rendering costs a third as much as learning, so a clip is heard two or three times."""
+_FRESH_SHARE = 0.5
+"""Rendering is a good part of the cost, so a clip is heard twice on average."""
 _POOL_CLIPS = 500
 _RESET_SHARE = 0.7
 """The other clips inherit the last one's state, as hours of streaming do."""
@@ -24,6 +24,7 @@ class Batch:
     cc64: Tensor
     continuous_pedal: Tensor
     keep_state: Tensor
+    clip_ends: list[bool]
 
 
 class Batches:
@@ -52,4 +53,5 @@ class Batches:
             pieces.append((clip.spectra[span], clip.targets.keys[span], clip.targets.cc64[span]))
         spectra, keys, cc64 = (torch.from_numpy(np.stack(part, axis=1)) for part in zip(*pieces, strict=True))
         continuous = torch.tensor([clip.continuous_pedal for clip in self._clips])
-        return Batch(spectra, keys, cc64, continuous, torch.tensor(keep, dtype=torch.float32))
+        ends = [frame == CLIP_FRAMES for frame in self._frames]
+        return Batch(spectra, keys, cc64, continuous, torch.tensor(keep, dtype=torch.float32), ends)

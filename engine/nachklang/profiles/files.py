@@ -1,0 +1,77 @@
+"""A profile as JSON, with a line for each key."""
+
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nachklang.errors import NachklangError
+from nachklang.keys import PITCHES, pitch_name
+from nachklang.profiles.profile import VELOCITIES, Cell, PedalPoints, Profile
+from nachklang.storage import read_document, write_document
+
+_VERSION = 1
+_LETTERS = {Cell.INTERPOLATED: ".", Cell.MEASURED: "m", Cell.DEAD: "x"}
+_CELLS = {letter: cell for cell, letter in _LETTERS.items()}
+
+
+def save_profile(profile: Profile, path: str | os.PathLike[str]) -> None:
+    keys = [
+        {
+            "pitch": pitch,
+            "name": pitch_name(pitch),
+            "cells": "".join(_LETTERS[cell] for cell in profile.cells[key].tolist()),
+            "level_db": profile.level_db[key].round(3).tolist(),
+            "loudness_sone": [float(f"{value:.6g}") for value in profile.loudness_sone[key].tolist()],
+        }
+        for key, pitch in enumerate(PITCHES)
+    ]
+    fields = {
+        "name": profile.name,
+        "method": profile.method,
+        "levels_recorded": profile.levels_recorded,
+        "pedal": asdict(profile.pedal) if profile.pedal else None,
+        "keys": keys,
+    }
+    write_document(Path(path), "profile", _VERSION, fields)
+
+
+def load_profile(path: str | os.PathLike[str]) -> Profile:
+    with read_document(Path(path), "profile", _VERSION) as fields:
+        rows = fields["keys"]
+        if len(rows) != len(PITCHES):
+            raise ValueError(f"it has {len(rows)} rows of keys, not {len(PITCHES)}")
+        levels, sones, cells = zip(*(_key(row, pitch) for row, pitch in zip(rows, PITCHES, strict=True)), strict=True)
+        try:
+            pedal = fields["pedal"] and PedalPoints(*(int(fields["pedal"][name]) for name in ("rest", "half", "full")))
+        except NachklangError as error:
+            raise ValueError(error) from error
+        return Profile(
+            name=str(fields["name"]),
+            method=str(fields["method"]),
+            level_db=np.array(levels, float),
+            loudness_sone=np.array(sones, float),
+            cells=np.array(cells, np.uint8),
+            levels_recorded=bool(fields["levels_recorded"]),
+            pedal=pedal or None,
+        )
+
+
+def _key(row: Any, pitch: int) -> tuple[list[float], list[float], list[Cell]]:
+    where = f"row {pitch - PITCHES[0] + 1} (key {pitch})"
+    if not isinstance(row, dict) or row.get("pitch") != pitch:
+        raise ValueError(f"{where} is missing or out of order")
+    for name in ("level_db", "loudness_sone", "cells"):
+        if not isinstance(row.get(name), list | str) or len(row[name]) != len(VELOCITIES):
+            raise ValueError(f"{where}: {name} must have {len(VELOCITIES)} values")
+    for name, least, most in (("level_db", -1e3, 1e3), ("loudness_sone", 1e-12, 1e9)):
+        for velocity, value in enumerate(row[name], 1):
+            if not isinstance(value, int | float) or not least <= value <= most:
+                raise ValueError(f"{where}: {name} cannot be {value!r} at velocity {velocity}")
+            if velocity > 1 and value < row[name][velocity - 2]:
+                raise ValueError(f"{where}: {name} falls at velocity {velocity}")
+    if any(letter not in _CELLS for letter in row["cells"]):
+        raise ValueError(f"{where}: cells may hold only the letters {' '.join(_CELLS)}")
+    return row["level_db"], row["loudness_sone"], [_CELLS[letter] for letter in row["cells"]]

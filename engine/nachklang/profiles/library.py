@@ -1,0 +1,33 @@
+"""The pianos that a user can name: built in, saved, or in a file."""
+
+import os
+from pathlib import Path
+
+from nachklang.errors import NachklangError
+from nachklang.profiles.builtin import BUILTIN_NAMES, builtin_profile
+from nachklang.profiles.files import load_profile
+from nachklang.profiles.profile import Profile
+from nachklang.storage import home
+
+PianoLike = Profile | str | os.PathLike[str]
+
+
+def saved_path(name: str) -> Path:
+    if name in BUILTIN_NAMES or not name.strip(". ") or any(letter in name for letter in '/\\:*?"<>|\0'):
+        raise NachklangError(f"{name}: a saved piano cannot have this name")
+    return home() / "pianos" / f"{name}.json"
+
+
+def piano_names() -> list[str]:
+    return [*BUILTIN_NAMES, *sorted(path.stem for path in (home() / "pianos").glob("*.json"))]
+
+
+def find_piano(piano: PianoLike) -> Profile:
+    """Take a built-in name, the name of a saved profile, or a profile's path."""
+    if isinstance(piano, Profile):
+        return piano
+    if isinstance(piano, str) and piano in piano_names():
+        return builtin_profile(piano) if piano in BUILTIN_NAMES else load_profile(saved_path(piano))
+    if not Path(piano).exists() and not Path(piano).suffix:
+        raise NachklangError(f"{piano}: no such piano or profile file; there is: {', '.join(piano_names())}")
+    return load_profile(piano)

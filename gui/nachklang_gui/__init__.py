@@ -1,0 +1,1 @@
+"""Nachklang's windows. Nothing here is a public interface."""

@@ -1,0 +1,66 @@
+"""The Qt application that every window runs in."""
+
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import TracebackType
+
+from PyQt6.QtCore import QBuffer, QTimer, qInstallMessageHandler
+from PyQt6.QtWidgets import QApplication, QWidget
+
+from nachklang.errors import NachklangError, describe
+from nachklang.storage import write_atomically
+
+
+@cache
+def application() -> QApplication:
+    qInstallMessageHandler(lambda kind, context, text: None if kind.value in (0, 1, 4) else print(text, file=sys.stderr))
+    app = QApplication(["nachklang"])
+    app.setApplicationName("Nachklang")
+    app.setStyle("Fusion")
+    return app
+
+
+def is_offscreen() -> bool:
+    return application().platformName() in ("offscreen", "minimal")
+
+
+def save_picture(widget: QWidget, path: Path) -> None:
+    content = QBuffer()
+    widget.grab().save(content, "JPG" if path.suffix.lower() in (".jpg", ".jpeg") else "PNG")
+    write_atomically(path, content.data().data())
+
+
+def run(window: QWidget, finished: Callable[[], bool], screenshot: Path | None = None) -> None:
+    """Show a window until it is closed or `finished` says so. A fault closes it, and is raised from here."""
+    faults: list[BaseException] = []
+
+    def on_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        faults.append(error)
+        application().exit()
+
+    def check() -> None:
+        if finished():
+            application().exit()
+
+    timer = QTimer()
+    timer.timeout.connect(check)
+    timer.start(50)
+    # PyQt aborts the process when an exception leaves a slot, and a take would be lost with it.
+    usual, sys.excepthook = sys.excepthook, on_fault
+    try:
+        window.show()
+        application().exec()
+        if screenshot and not faults:
+            save_picture(window, screenshot)
+        window.close()
+    finally:
+        sys.excepthook = usual
+        timer.stop()
+    for fault in faults:
+        if os.environ.get("NACHKLANG_DEBUG"):
+            traceback.print_exception(fault)
+        raise fault if not isinstance(fault, Exception) else NachklangError(describe(fault))

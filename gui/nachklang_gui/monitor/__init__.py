@@ -1,0 +1,1 @@
+"""The window on the music stand."""

@@ -1,0 +1,43 @@
+"""The pedal gauge. It fills downwards, as the foot goes."""
+
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QPainter, QPolygonF
+
+from nachklang.pedal.curve import depth_name
+from nachklang_gui.canvas import RIGHT, Canvas, rounded, write
+from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.theme import Theme, faded
+
+
+class PedalGauge(Canvas):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__("Sustain pedal")
+        self._scene = scene
+        self.setMinimumSize(170, 260)
+
+    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+        scene, width, height = self._scene, area.width(), area.height()
+        depth = scene.heard.pedal_depth
+        rounded(painter, area, theme.panel)
+        write(painter, QRectF(0, 8, width, 22), "Sustain pedal", theme.faint, 15)
+        word = min(0.32 * width, 0.15 * height)
+        write(painter, QRectF(0, 30, width, 1.25 * word), depth_name(depth), theme.ink, word, bold=True)
+        top = 46 + 1.25 * word
+        well = QRectF(0.33 * width, top, 0.5 * width, height - top - (44 if scene.measured else 24))
+        rounded(painter, well, theme.ground, 6)
+        filled = QRectF(well.left(), top, well.width(), max(depth * well.height(), 5))
+        rounded(painter, filled, theme.pedal if depth >= 0.5 else faded(theme.pedal, 0.55), 6)
+        for quarter in range(5):
+            y, name = top + quarter * well.height() / 4, depth_name(quarter / 4)
+            if 0 < quarter < 4:
+                painter.fillRect(QRectF(well.left(), y - 1, well.width(), 2), faded(theme.ink, 0.3))
+            lit = name == depth_name(depth)
+            place, size = QRectF(0, y - 15, well.left() - 10, 30), min(0.115 * width, 0.06 * height)
+            write(painter, place, name, theme.ink if lit else theme.faint, size, RIGHT, bold=lit)
+        if scene.measured:
+            tip = QPointF(well.right() + 3, top + scene.measured.pedal_depth * well.height())
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(theme.ink)
+            painter.drawPolygon(QPolygonF([tip, tip + QPointF(20, -11), tip + QPointF(20, 11)]))
+            write(painter, QRectF(0, height - 28, width, 22), "◀ measured (MIDI)", theme.ink, 13)

@@ -1,0 +1,25 @@
+"""What the colours mean, and what is measured and what estimated."""
+
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QPainter
+
+from nachklang.loudness.dynamics import MARKS
+from nachklang_gui.canvas import LEFT, RIGHT, Canvas, rounded, write
+from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.theme import Theme
+
+
+class Legend(Canvas):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__("Legend")
+        self._scene = scene
+        self.setFixedHeight(28)
+
+    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+        step = min(area.width() / 12, 84)
+        for place, mark in enumerate(MARKS):
+            rounded(painter, QRectF(4 + place * step, 6, 0.3 * step, 16), theme.shade(place / (len(MARKS) - 1)), 3)
+            beside = QRectF(9 + (place + 0.3) * step, 0, step, 26)
+            write(painter, beside, mark, theme.ink, 0.24 * step, LEFT, musical=True)
+        text = "■ estimated from the sound" + ("    □ ● measured (MIDI)" if self._scene.measured else "")
+        write(painter, area.adjusted(0, 0, -4, 0), text, theme.faint, min(area.width() / 54, 14), RIGHT)

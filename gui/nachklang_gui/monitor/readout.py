@@ -1,0 +1,29 @@
+"""The dynamic of what was just played, in letters that can be read from the bench."""
+
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QPainter
+
+from nachklang.keys import pitch_name
+from nachklang.loudness.dynamics import dynamic_mark
+from nachklang_gui.canvas import Canvas, rounded, write
+from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.theme import Theme
+
+
+class Readout(Canvas):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__("Loudness")
+        self._scene = scene
+        self.setMinimumSize(170, 120)
+
+    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+        rounded(painter, area, theme.panel)
+        write(painter, QRectF(0, 8, area.width(), 22), "Loudness", theme.faint, 15)
+        middle, size = area.adjusted(0, 22, 0, -36), min(0.3 * area.width(), 0.42 * area.height())
+        note = self._scene.heard.leading_note(self._scene.time_s)
+        if note is None:
+            write(painter, middle, "–", theme.line, size)
+            return
+        write(painter, middle, dynamic_mark(note.loudness_sone), theme.loudness(note.loudness_sone), size, musical=True)
+        detail = f"{pitch_name(note.pitch)} · vel {note.velocity} · {note.loudness_sone:.1f} sone"
+        write(painter, QRectF(0, area.height() - 30, area.width(), 22), detail, theme.faint, min(area.width() / 15, 15))

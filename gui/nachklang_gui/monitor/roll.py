@@ -1,0 +1,105 @@
+"""The scrolling piano roll, and the pedal beneath it on the same time axis."""
+
+import math
+
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QPainter, QPen, QPolygonF
+
+from nachklang.clock import clock_text
+from nachklang.keys import KEY_COUNT, LOWEST_PITCH, pitch_name
+from nachklang.notes.note import Note
+from nachklang.pedal.curve import depth_name
+from nachklang.takes.events import Trail
+from nachklang_gui.canvas import RIGHT, Canvas, rounded, write
+from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.theme import Theme, faded
+
+_MARGIN = 44
+_LATENCY_S = 0.08
+
+
+class Roll(Canvas):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__("Piano roll and pedal curve")
+        self._scene = scene
+        self._start_s = self._pixels_per_s = 0.0
+        self.setMinimumSize(480, 300)
+
+    def _x(self, time_s: float) -> float:
+        return _MARGIN + (time_s - self._start_s) * self._pixels_per_s
+
+    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+        scene = self._scene
+        rounded(painter, area, theme.panel)
+        plot = area.adjusted(_MARGIN, 12, -10, -26)
+        notes = plot.adjusted(0, 0, 0, -round(0.2 * plot.height()) - 18)
+        pedal = plot.adjusted(0, notes.height() + 18, 0, 0)
+        self._start_s, self._pixels_per_s = scene.time_s - _LATENCY_S - scene.roll_s, plot.width() / scene.roll_s
+        self._draw_axes(painter, notes, pedal, theme)
+        painter.setClipRect(plot.adjusted(0, -6, 0, 2))
+        self._draw_notes(painter, notes, theme)
+        self._draw_pedal(painter, pedal, theme)
+        painter.setClipping(False)
+        if scene.banner:
+            box = QRectF(plot.left() + 20, plot.top() + 8, plot.width() - 40, 48)
+            rounded(painter, box, faded(theme.ground, 0.88))
+            write(painter, box, scene.banner, theme.ink, min(22, 1.75 * box.width() / len(scene.banner)))
+
+    def _draw_axes(self, painter: QPainter, notes: QRectF, pedal: QRectF, theme: Theme) -> None:
+        rows = [(_y(notes, pitch), pitch_name(pitch)) for pitch in range(24, 109, 12)]
+        rows += [(pedal.top() + depth * pedal.height(), depth_name(depth)) for depth in (0, 0.5, 1)]
+        for y, name in rows:
+            painter.fillRect(QRectF(notes.left(), y, notes.width(), 1), theme.line)
+            write(painter, QRectF(0, y - 8, _MARGIN - 7, 16), name, theme.faint, 13, RIGHT)
+        step_s = next(step for step in (1, 2, 5, 10, 20) if step * self._pixels_per_s > 70 or step == 20)
+        for time_s in range(max(math.ceil(self._start_s / step_s), 0) * step_s, math.ceil(self._scene.time_s), step_s):
+            if (x := self._x(time_s)) < notes.right():
+                painter.fillRect(QRectF(x, notes.top(), 1, pedal.bottom() - notes.top()), faded(theme.line, 0.5))
+            if x < notes.right() - 12:
+                write(painter, QRectF(x - 30, pedal.bottom() + 5, 60, 16), clock_text(time_s), theme.faint, 12)
+
+    def _bar(self, area: QRectF, note: Note, end_s: float, thickness: float) -> QRectF:
+        left, height = self._x(note.onset_s), thickness * max(area.height() / KEY_COUNT, 3.5)
+        return QRectF(left, _y(area, note.pitch) - height / 2, max(self._x(end_s) - left, 6), height)
+
+    def _draw_notes(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+        scene = self._scene
+        visible = [(note, theme.loudness(note.loudness_sone)) for note in self._visible(scene.heard)]
+        for note, colour in visible:
+            painter.fillRect(self._bar(area, note, scene.rings_until(note), 0.5), faded(colour, 0.35))
+        for note, colour in visible:
+            painter.fillRect(self._bar(area, note, note.release_s or scene.time_s, 1.6), colour)
+        if scene.measured:
+            painter.setPen(theme.ink)
+            for note in self._visible(scene.measured):
+                painter.drawRect(self._bar(area, note, note.release_s or scene.time_s, 1.6).adjusted(-1, -1, 0, 0))
+
+    def _visible(self, trail: Trail) -> list[Note]:
+        return [note for note in trail.notes if note.release_s is None or note.release_s > self._start_s - 3]
+
+    def _draw_pedal(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(faded(theme.pedal, 0.8))
+        curve = self._curve(area, self._scene.heard)
+        painter.drawPolygon(QPolygonF([QPointF(curve[0].x(), area.top()), *curve, area.topRight()]))
+        if self._scene.measured:
+            painter.setPen(QPen(theme.ink, 1))
+            line = QPolygonF(self._curve(area, self._scene.measured))
+            # Two thin lines cost a fraction of one wide one.
+            painter.drawPolyline(line)
+            painter.drawPolyline(line.translated(1, 1))
+
+    def _curve(self, area: QRectF, trail: Trail) -> list[QPointF]:
+        last_s, y = self._start_s, area.top()
+        points = [QPointF(area.left(), y)]
+        for time_s, depth in trail.pedal[trail.pedal_index(self._start_s) :]:
+            x = max(self._x(time_s), area.left())
+            if time_s - last_s > 0.03:
+                points.append(QPointF(max(x - 0.02 * self._pixels_per_s, area.left()), y))
+            last_s, y = time_s, area.top() + depth * area.height()
+            points.append(QPointF(x, y))
+        return [*points, QPointF(area.right(), y)]
+
+
+def _y(area: QRectF, pitch: int) -> float:
+    return area.bottom() - (pitch - LOWEST_PITCH + 0.5) * area.height() / KEY_COUNT

@@ -1,0 +1,239 @@
+"""The live window: its controls, and what they do to the session."""
+
+import copy
+import math
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import QByteArray, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QMessageBox, QVBoxLayout, QWidget
+
+from nachklang.audio.suffixes import AUDIO_SUFFIXES
+from nachklang.clock import clock_text
+from nachklang.errors import NachklangError
+from nachklang.live.level_check import CHECK_S, gain_after_check
+from nachklang.live.scan import DeviceScan
+from nachklang.live.session import HISTORY_S, LiveSession
+from nachklang.profiles.library import find_piano
+from nachklang.settings import Settings, save_settings
+from nachklang_gui import theme
+from nachklang_gui.controls import button, label, say, shortcut
+from nachklang_gui.monitor.input_meter import InputMeterView
+from nachklang_gui.monitor.meters import Meters
+from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.monitor.sources import SourcePickers
+
+_FRAME_MS = 25
+_NOTICE_S = 8.0
+
+
+class MonitorWindow(QWidget):
+    def __init__(self, session: LiveSession, settings: Settings, piano: str | None = None) -> None:
+        """`piano` is the name under which the session's profile was found."""
+        super().__init__()
+        self.session, self.settings, self._piano = session, settings, piano
+        self.scene = Scene(roll_s=min(max(settings.roll_s, 4), HISTORY_S))
+        self._scan, self._shown_state = DeviceScan(), ""
+        self._saved_count, self._notice_until = 0, 0.0
+        self._check_from_s: float | None = None
+        theme.apply_theme(settings.theme)
+        self._build()
+        self.setWindowTitle("Nachklang")
+        self.setAcceptDrops(True)
+        self.resize(1280, 800)
+        self.restoreGeometry(QByteArray.fromBase64((settings.window_geometry or "").encode()))
+        self._timer = QTimer(self)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start(_FRAME_MS)
+        # The meters come first.
+        QTimer.singleShot(1500, self._scan.start)
+
+    def _build(self) -> None:
+        self.sources, self.meters, self._input = SourcePickers(), Meters(self.scene), InputMeterView()
+        self.sources.changed.connect(self._change)
+        self.pause = button("Pause", self._pause, "Space", toggle=True)
+        self.record = button("● Record", self._record, "R", "Record a take: sound, notes and pedal", toggle=True)
+        self.level_check = button("Level check", self._check_level, "L", "Learn the microphone's gain", toggle=True)
+        self.notice, self.dropouts = label(stretchy=True), label()
+        more, menu = button("More", lambda: None), QMenu(self)
+        more.setMenu(menu)
+        for text, key, act in (
+            ("Light or dark", "T", self._switch_theme),
+            ("Full screen", "F11", lambda: self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)),
+            ("Show more time", "-", lambda: self._zoom(4)),
+            ("Show less time", "+", lambda: self._zoom(-4)),
+            ("Look for devices again", "F5", self._scan.start),
+            ("Folder for takes…", "Ctrl+D", self._choose_folder),
+            ("Keyboard shortcuts", "F1", lambda: self._list_shortcuts(menu)),
+            ("Quit", "Ctrl+Q", self.close),
+        ):
+            menu.addAction(f"{text}\t{key}", act)
+            shortcut(self, key, act)
+        top, bottom, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        top.addWidget(self.sources, 1)
+        top.addSpacing(16)
+        opener = button("Open…", self._open_file, "Ctrl+O", "Play a recording")
+        for each in (opener, self.pause, self.record, self.level_check, more):
+            top.addWidget(each, 0, Qt.AlignmentFlag.AlignBottom)
+        bottom.addWidget(self._input)
+        bottom.addWidget(self.notice, 1)
+        bottom.addWidget(self.dropouts)
+        column.addLayout(top)
+        column.addWidget(self.meters, 1)
+        column.addLayout(bottom)
+        self.setFocus()
+
+    def refresh(self) -> None:
+        session, scene = self.session, self.scene
+        session.poll()
+        if devices := self._scan.result():
+            self.sources.devices, self._shown_state = devices, ""
+        if session.state != self._shown_state:
+            self._shown_state = session.state
+            self.sources.show_state(session, self._piano)
+        self._finish_level_check()
+        before = (scene.time_s, scene.banner, scene.heard.pedal_depth)
+        if not self.pause.isChecked():
+            scene.time_s, scene.heard = session.time_s, session.heard
+            scene.measured = None if session.setup.midi_in is None else session.measured
+        scene.banner = self._banner()
+        if before != (scene.time_s, scene.banner, scene.heard.pedal_depth):
+            self.meters.update()
+        if self._input.level != session.level:
+            self._input.level = session.level
+            self._input.update()
+        self._show_controls()
+        self._show_notices()
+
+    def _banner(self) -> str:
+        session = self.session
+        if self._check_from_s is not None:
+            left_s = math.ceil(self._check_from_s + CHECK_S - session.time_s)
+            return f"Play something mezzo-forte, in the middle of the keyboard … {left_s}"
+        return session.trouble or ("Starting…" if session.state == "starting" else "")
+
+    def _show_controls(self) -> None:
+        session, recording = self.session, self.session.recording
+        over = session.is_over
+        self.pause.setText("Play again" if over else "Resume" if self.pause.isChecked() else "Pause")
+        self.record.setText(f"■ {clock_text(session.time_s - recording.start_s)}" if recording else "● Record")
+        self.record.setChecked(session.wants_recording)
+        self.record.setEnabled(not over)
+        self.level_check.setChecked(self._check_from_s is not None)
+        self.level_check.setEnabled(session.state == "listening" and not self.pause.isChecked())
+        self.sources.setEnabled(not session.wants_recording)
+        say(self.dropouts, f"Drop-outs: {session.dropouts}", warning=session.dropouts > 0)
+
+    def _show_notices(self) -> None:
+        session = self.session
+        if len(session.saved) > self._saved_count:
+            self._saved_count = len(session.saved)
+            self._tell(f"Saved {session.saved[-1].with_suffix('')} (.wav, .mid, .json)")
+        while session.notices:
+            self._tell(session.notices.pop(0), warning=True)
+        if time.monotonic() > self._notice_until:
+            gain_db = session.setup.gain_db
+            unchecked = "Dynamics are relative until you run the level check."
+            say(self.notice, f"Gain {gain_db:+.1f} dB." if gain_db else "" if self._piano else unchecked)
+
+    def _tell(self, text: str, *, warning: bool = False) -> None:
+        say(self.notice, text, warning=warning)
+        self._notice_until = time.monotonic() + _NOTICE_S
+
+    def _change(self, field: str, value: Any) -> None:
+        changes = {field: value}
+        if field == "piano":
+            try:
+                changes["piano"], self._piano = find_piano(value) if value else None, value
+            except NachklangError as error:
+                self._tell(str(error), warning=True)
+                self._shown_state = ""
+                return
+        if field == "source":
+            changes |= {"channel": None, "gain_db": self.settings.gains_db.get(str(value), 0.0)}
+        setup = replace(self.session.setup, **changes)
+        if not isinstance(setup.source, Path):
+            self.settings.input, self.settings.channel = setup.source, setup.channel
+        if field in ("midi_in", "piano"):
+            setattr(self.settings, field, value)
+        self.pause.setChecked(False)
+        self._check_from_s, self._shown_state = None, ""
+        self.session.open(setup)
+
+    def _pause(self) -> None:
+        if self.session.is_over:
+            self._change("channel", self.session.setup.channel)
+            return
+        self.session.pause(self.pause.isChecked())
+        self.scene.heard, self.scene.measured = copy.deepcopy((self.scene.heard, self.scene.measured))
+
+    def _record(self) -> None:
+        self.session.record(self.settings.takes_path if self.record.isChecked() else None)
+
+    def _check_level(self) -> None:
+        self._check_from_s = self.session.time_s if self.level_check.isChecked() else None
+
+    def _finish_level_check(self) -> None:
+        session, from_s = self.session, self._check_from_s
+        if from_s is None or (session.state == "listening" and session.time_s < from_s + CHECK_S):
+            return
+        self._check_from_s = None
+        try:
+            gain_db = gain_after_check([n for n in session.heard.notes if n.onset_s > from_s], session.setup.gain_db)
+        except NachklangError as error:
+            self._tell(str(error), warning=True)
+            return
+        session.set_gain(gain_db)
+        if isinstance(session.setup.source, str):
+            self.settings.gains_db[session.setup.source] = gain_db
+        self._tell(f"Level check done: that playing now reads as mezzo-forte (gain {gain_db:+.1f} dB).")
+
+    def _open_file(self) -> None:
+        kinds = f"Recordings ({' '.join(f'*{suffix}' for suffix in AUDIO_SUFFIXES)});;All files (*)"
+        if name := QFileDialog.getOpenFileName(self, "Play a recording", str(self.settings.takes_path), kinds)[0]:
+            self._change("source", Path(name))
+
+    def _choose_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self, "Folder for takes", str(self.settings.takes_path)):
+            self.settings.takes_folder = name
+
+    def _switch_theme(self) -> None:
+        self.settings.theme = "light" if theme.current() is theme.DARK else "dark"
+        theme.apply_theme(self.settings.theme)
+
+    def _zoom(self, step_s: int) -> None:
+        self.scene.roll_s = self.settings.roll_s = round(min(max(self.scene.roll_s + step_s, 4), HISTORY_S))
+        self.meters.update()
+
+    def _list_shortcuts(self, menu: QMenu) -> None:
+        lines = ["Pause or resume\tSpace", "Record\tR", "Level check\tL", "Open a recording\tCtrl+O"]
+        rows = (line.replace("\t", "</td><td><b>") for line in [*lines, *(item.text() for item in menu.actions())])
+        table = "".join(f"<tr><td>{row}</b></td></tr>" for row in rows)
+        QMessageBox.about(self, "Keyboard shortcuts", f"<table cellpadding='4'>{table}</table>")
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and _dropped_file(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event and (path := _dropped_file(event)):
+            self._change("source", path)
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self._timer.stop()
+        self._scan.close()
+        self.session.close()
+        self.settings.window_geometry = self.saveGeometry().toBase64().data().decode()
+        try:
+            save_settings(self.settings)
+        except NachklangError as error:
+            self.session.notices.append(str(error))
+
+
+def _dropped_file(event: QDropEvent) -> Path | None:
+    data = event.mimeData()
+    return next((Path(url.toLocalFile()) for url in (data.urls() if data else []) if url.isLocalFile()), None)

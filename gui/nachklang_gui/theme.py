@@ -1,0 +1,104 @@
+"""Light and dark. Loudness is shown by lightness as well as hue, so that it reads with any colour vision."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from PyQt6.QtGui import QColor, QPalette
+
+from nachklang.loudness.dynamics import dynamic_position
+from nachklang_gui.app import application
+
+_SHADES = 64
+
+
+@dataclass(frozen=True)
+class Theme:
+    name: str
+    ground: QColor
+    panel: QColor
+    line: QColor
+    ink: QColor
+    faint: QColor
+    pedal: QColor
+    warning: QColor
+    white_key: QColor
+    black_key: QColor
+    loudness_stops: tuple[str, ...]
+    """From pp to ff. The louder, the further from the ground."""
+
+    @cached_property
+    def _shades(self) -> list[QColor]:
+        stops = np.array([list(bytes.fromhex(stop[1:])) for stop in self.loudness_stops])
+        places = np.linspace(0, len(stops) - 1, _SHADES)
+        channels = [np.interp(places, range(len(stops)), channel).round().astype(int).tolist() for channel in stops.T]
+        return [QColor(*rgb) for rgb in zip(*channels, strict=True)]
+
+    def shade(self, position: float) -> QColor:
+        """Return the colour from 0 (pp) to 1 (ff)."""
+        return self._shades[round(min(max(position, 0), 1) * (_SHADES - 1))]
+
+    def loudness(self, loudness_sone: float) -> QColor:
+        return self.shade(dynamic_position(loudness_sone))
+
+
+DARK = Theme(
+    name="dark",
+    ground=QColor("#101218"),
+    panel=QColor("#1a1d27"),
+    line=QColor("#313647"),
+    ink=QColor("#eef0f6"),
+    faint=QColor("#9aa1b5"),
+    pedal=QColor("#38bdc9"),
+    warning=QColor("#ffb020"),
+    white_key=QColor("#c4c8d4"),
+    black_key=QColor("#14161d"),
+    loudness_stops=("#4459d8", "#8a5bd6", "#c75fb4", "#f0757a", "#fca343", "#f8e33c"),
+)
+LIGHT = Theme(
+    name="light",
+    ground=QColor("#eceef3"),
+    panel=QColor("#ffffff"),
+    line=QColor("#d0d4df"),
+    ink=QColor("#171a23"),
+    faint=QColor("#5a6175"),
+    pedal=QColor("#11909e"),
+    warning=QColor("#b34700"),
+    white_key=QColor("#ffffff"),
+    black_key=QColor("#2a2e3b"),
+    loudness_stops=("#8fb8f2", "#9a90e8", "#b362c6", "#c2357f", "#a81a2c", "#5e1500"),
+)
+_current = DARK
+
+
+def current() -> Theme:
+    return _current
+
+
+def faded(colour: QColor, opacity: float) -> QColor:
+    return QColor(colour.red(), colour.green(), colour.blue(), round(255 * opacity))
+
+
+def apply_theme(name: str) -> None:
+    global _current
+    theme = _current = LIGHT if name == LIGHT.name else DARK
+    palette, role = QPalette(theme.panel, theme.ground), QPalette.ColorRole
+    for roles, colour in (
+        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), theme.ink),
+        ((role.Base, role.ToolTipBase, role.HighlightedText), theme.panel),
+        ((role.Highlight, role.Accent), theme.pedal),
+        ((role.PlaceholderText,), theme.faint),
+    ):
+        for each in roles:
+            palette.setColor(each, colour)
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.faint, 0.6))
+    application().setPalette(palette)
+    application().setStyleSheet(f"""
+        QPushButton {{ border: 1px solid {theme.line.name()}; border-radius: 6px; padding: 7px 13px;
+                       background: {theme.panel.name()}; }}
+        QPushButton:hover, QPushButton:focus {{ border-color: {theme.pedal.name()}; }}
+        QPushButton:checked {{ background: {theme.warning.name()}; color: {theme.ground.name()}; }}
+        QLabel[role="caption"] {{ color: {theme.faint.name()}; }}
+        QLabel[role="warning"] {{ color: {theme.warning.name()}; }}
+    """)

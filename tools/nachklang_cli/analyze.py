@@ -1,0 +1,105 @@
+"""`nachklang analyze`"""
+
+import argparse
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+
+from nachklang.audio.suffixes import AUDIO_SUFFIXES
+from nachklang.clock import clock_text
+from nachklang.errors import NachklangError, describe
+from nachklang.profiles.library import find_piano
+from nachklang.profiles.profile import Profile
+from nachklang.storage import make_folder
+from nachklang.takes.files import load_take
+from nachklang.takes.take import Take
+from nachklang_cli.batch import Progress, core_count, run_batch
+from nachklang_cli.options import Commands, add_command, add_hearing, number
+from nachklang_cli.output import MISTAKE, counted, progress, say, warn
+
+
+@dataclass(frozen=True)
+class _Job:
+    path: Path
+    duration_s: float
+    folder: Path
+    stem: str
+    piano: Profile | None
+    channel: int | None
+    gain_db: float
+    look_ahead: bool
+
+
+def add_to(commands: Commands) -> None:
+    parser = add_command(commands, "analyze", "write the notes, loudness and pedal of recordings as MIDI and JSON", run)
+    parser.add_argument("audio", nargs="+", type=Path, metavar="AUDIO", help="recordings, or folders of them")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
+    add_hearing(parser)
+    parser.add_argument("--as-live", action="store_true", help="judge the pedal without looking ahead")
+    parser.add_argument("--jobs", type=number(1, kind=int), metavar="N", help="files at a time (default: one a core)")
+    parser.add_argument("--overwrite", action="store_true", help="also replace files that analyze did not write")
+
+
+def run(args: argparse.Namespace) -> int:
+    piano = None if args.piano is None else find_piano(args.piano)
+    jobs: list[_Job] = []
+    status = 0
+    for path in dict.fromkeys(itertools.chain.from_iterable(map(_recordings, args.audio))):
+        try:
+            jobs.append(_job(path, args, piano, {job.stem.casefold() for job in jobs}))
+        except NachklangError as error:
+            warn(str(error))
+            status = MISTAKE
+    if jobs:
+        make_folder(args.output)
+    jobs.sort(key=lambda job: -job.duration_s)
+    with progress("Analysing", sum(job.duration_s for job in jobs)) as advance:
+        for job, take in run_batch(_analyze, jobs, args.jobs or core_count(), advance):
+            if isinstance(take, Exception):
+                warn(describe(take) if isinstance(take, NachklangError) else f"{job.path}: {describe(take)}")
+                status = MISTAKE
+                continue
+            say(f"{job.folder / job.stem}.mid  {clock_text(take.duration_s)}  {counted(len(take.notes), 'note')}")
+            if take.clipped_samples:
+                warn(f"{job.path}: the recording clips, so its loudest notes may read too soft; record with less gain")
+    return status
+
+
+def _recordings(path: Path) -> list[Path]:
+    inside = sorted(file for file in path.glob("[!.]*") if file.suffix.lower() in AUDIO_SUFFIXES)
+    return inside or [path]
+
+
+def _job(path: Path, args: argparse.Namespace, piano: Profile | None, taken: set[str]) -> _Job:
+    from nachklang.audio.files import AudioFile
+
+    with AudioFile(path) as audio:
+        duration_s = audio.duration_s
+    stems = itertools.chain([path.stem], (f"{path.stem}-{count}" for count in itertools.count(2)))
+    stem = next(stem for stem in stems if stem.casefold() not in taken)
+    if stem != path.stem:
+        warn(f"{path}: another recording has the same name, so this one is written as {stem}")
+    if not args.overwrite:
+        _check_ours(args.output, stem)
+    return _Job(path, duration_s, args.output, stem, piano, args.channel, args.gain or 0.0, not args.as_live)
+
+
+def _check_ours(folder: Path, stem: str) -> None:
+    """The piano's own MIDI often lies beside a recording, under the very name that we would write."""
+    if present := [path for kind in ("mid", "json") if (path := folder / f"{stem}.{kind}").exists()]:
+        try:
+            load_take(folder / f"{stem}.json")
+        except NachklangError:
+            cause = "exists, and is not an earlier analysis; choose another folder, or add --overwrite"
+            raise NachklangError(f"{present[0]}: {cause}") from None
+
+
+def _analyze(job: _Job, advance: Progress) -> Take:
+    from nachklang.analysis.offline import analyze_file
+    from nachklang.takes.midi import save_take_and_midi
+
+    take = analyze_file(
+        job.path, piano=job.piano, channel=job.channel, gain_db=job.gain_db, look_ahead=job.look_ahead, progress=advance
+    )
+    save_take_and_midi(take, job.folder, job.stem)
+    return take

@@ -1,0 +1,62 @@
+"""Run one job a file on every core, with their progress gathered."""
+
+import multiprocessing
+import os
+import queue
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from contextlib import suppress
+from typing import Any, TypeVar
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+Progress = Callable[[float], object]
+_amounts: Any = None
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _begin(amounts: Any) -> None:
+    global _amounts
+    _amounts = amounts
+    amounts.cancel_join_thread()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _report(amount: float) -> None:
+    parent = multiprocessing.parent_process()
+    if parent and not parent.is_alive():
+        os._exit(1)
+    _amounts.put(amount)
+
+
+def run_batch(
+    work: Callable[[Job, Progress], Result], jobs: Sequence[Job], workers: int, advance: Progress
+) -> Iterator[tuple[Job, Result | Exception]]:
+    """Yield each job, as it ends, with its result or what stopped it."""
+    if min(workers, len(jobs)) <= 1:
+        for job in jobs:
+            try:
+                yield job, work(job, advance)
+            except Exception as error:
+                yield job, error
+        return
+    context = multiprocessing.get_context("spawn")
+    amounts, others = context.Queue(), set(multiprocessing.active_children())
+    with ProcessPoolExecutor(min(workers, len(jobs)), context, _begin, (amounts,)) as pool:
+        pending = {pool.submit(work, job, _report): job for job in jobs}
+        try:
+            while pending:
+                for future in wait(pending, 0.2, FIRST_COMPLETED).done:
+                    failure = future.exception()
+                    yield pending.pop(future), failure if isinstance(failure, Exception) else future.result()
+                with suppress(queue.Empty):
+                    while True:
+                        advance(amounts.get_nowait())
+        finally:
+            if pending:
+                for process in set(multiprocessing.active_children()) - others:
+                    process.kill()

@@ -1,0 +1,112 @@
+"""`nachklang live`"""
+
+import argparse
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from nachklang.audio.suffixes import AUDIO_SUFFIXES
+from nachklang.clock import clock_text
+from nachklang.errors import NachklangError
+from nachklang.live.protocol import Setup
+from nachklang.live.session import LiveSession
+from nachklang.profiles.library import find_piano
+from nachklang.settings import Settings, load_settings
+from nachklang.storage import make_folder
+from nachklang_cli.options import Commands, add_command, add_hearing, number
+from nachklang_cli.output import MISTAKE, counted, say, warn
+from nachklang_cli.stopping import stop_requests
+from nachklang_cli.terminal_meters import show_meters
+from nachklang_gui.display import draw_offscreen, has_display
+
+
+def add_to(commands: Commands) -> None:
+    parser = add_command(commands, "live", "show the pedal and each note's loudness as the piano is played", run)
+    parser.add_argument("--input", metavar="DEVICE|FILE", help="an audio input, or a recording to play in real time")
+    parser.add_argument("--midi-in", metavar="PORT", help="also show the notes and pedal that the piano itself sends")
+    add_hearing(parser)
+    parser.add_argument("--record", type=Path, metavar="DIR", help="keep the sound, the take and its MIDI in DIR")
+    add_showing(parser)
+
+
+def add_showing(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seconds", type=number(0), metavar="N", help="stop after N seconds of sound")
+    parser.add_argument("--mute", action="store_true", help="do not play a recording aloud")
+    shown = parser.add_mutually_exclusive_group()
+    shown.add_argument("--screenshot", type=Path, metavar="FILE.png", help="save a picture of the window at the end")
+    shown.add_argument("--no-window", action="store_true", help="show the meters in the terminal")
+
+
+def run(args: argparse.Namespace) -> int:
+    windowed = not args.no_window and has_display()
+    if args.screenshot and not windowed:
+        draw_offscreen()
+    try:
+        settings = load_settings()
+    except NachklangError as error:
+        warn(f"{error}; using the defaults")
+        settings = Settings()
+    if args.record:
+        make_folder(args.record)
+    with stop_requests() as asked_to_stop, closing(_open(args, settings, remembering=windowed)) as session:
+
+        def finished() -> bool:
+            return asked_to_stop() or (args.seconds is not None and session.time_s >= args.seconds)
+
+        if windowed or args.screenshot:
+            _show_window(session, settings, args, finished)
+        else:
+            session.wait_until_open()
+            show_meters(session, finished)
+    for notice in session.notices:
+        warn(notice)
+    if session.state == "failed":
+        raise NachklangError(session.trouble)
+    say(f"{counted(session.note_count, 'note')} in {clock_text(session.time_s)}, {counted(session.dropouts, 'drop-out')}")
+    for path in session.saved:
+        say(f"saved {path}")
+    return MISTAKE if session.recording_trouble else 0
+
+
+def _source(name: str | None) -> Path | str | None:
+    is_file = name and (Path(name).is_file() or Path(name).suffix.lower() in AUDIO_SUFFIXES)
+    return Path(name) if name and is_file else name
+
+
+def _open(args: argparse.Namespace, settings: Settings, *, remembering: bool) -> LiveSession:
+    """With no --input, a window takes up where it left off, unless those devices have gone."""
+    if remembering and args.input is None and (settings.input or settings.midi_in or settings.piano):
+        remembered = {name: getattr(settings, name) for name in ("input", "channel", "midi_in", "piano")}
+        filled = argparse.Namespace(**vars(args) | {k: v for k, v in remembered.items() if getattr(args, k) is None})
+        try:
+            session = _open(filled, settings, remembering=False)
+            session.wait_until_open()
+        except NachklangError as error:
+            session = _open(args, settings, remembering=False)
+            session.notices.append(f"{error}; using the defaults")
+        else:
+            args.piano = filled.piano
+        return session
+    setup = Setup(
+        source=_source(args.input),
+        channel=args.channel,
+        midi_in=args.midi_in,
+        piano=None if args.piano is None else find_piano(args.piano),
+        gain_db=args.gain or 0.0,
+        audible=not args.mute,
+    )
+    return LiveSession(setup, args.record, settings.gains_db if args.gain is None else {})
+
+
+def _show_window(
+    session: LiveSession, settings: Settings, args: argparse.Namespace, finished: Callable[[], bool]
+) -> None:
+    # Qt loads while the other process loads the models.
+    from nachklang_gui import app
+    from nachklang_gui.monitor.window import MonitorWindow
+
+    app.application()
+    window = MonitorWindow(session, settings, args.piano)
+    session.wait_until_open()
+    unattended = app.is_offscreen() or args.seconds is not None or args.screenshot
+    app.run(window, lambda: finished() or bool(unattended and session.is_over), args.screenshot)

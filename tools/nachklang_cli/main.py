@@ -1,0 +1,55 @@
+"""Parse the command line, and turn every failure into one line."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import nachklang
+from nachklang.errors import NachklangError, describe
+from nachklang.system_libraries import missing_library
+from nachklang_cli import analyze, demo, devices, live
+from nachklang_cli.output import MISTAKE, warn
+
+_COMMANDS = (demo, live, devices, analyze)
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, *args: object, **options: object) -> None:
+        # An abbreviation that works today would break when a later flag shares its beginning.
+        super().__init__(*args, allow_abbrev=False, **options)  # type: ignore[arg-type, misc]
+
+    def error(self, message: str) -> NoReturn:
+        raise NachklangError(f"{message} (see {self.prog} --help)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="nachklang", description="Hear a piano's sustain pedal and the loudness of every note.")
+    parser.add_argument("--version", action="version", version=f"nachklang {nachklang.__version__}")
+    parser.set_defaults(run=lambda args: parser.print_help())
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for command in _COMMANDS:
+        command.add_to(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        args = _parser().parse_args(arguments)
+        status = int(args.run(args) or 0)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except Exception as error:
+        if os.environ.get("NACHKLANG_DEBUG"):
+            raise
+        warn(describe(error))
+        return MISTAKE if isinstance(error, NachklangError | OSError) or missing_library(str(error)) else 1

@@ -1,0 +1,41 @@
+"""Arguments that several commands share."""
+
+import argparse
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+PIANO_HELP = "a built-in piano, a saved one, or a profile's path"
+
+
+def add_command(
+    commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], int | None]
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+    parser.set_defaults(run=run)
+    return parser
+
+
+def number(least: float, most: float = math.inf, kind: type = float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value: float = kind(text)
+        except ValueError:
+            value = math.nan
+        if not least <= value <= most or math.isinf(value):
+            span = f"of {least:g} or more" if math.isinf(most) else f"from {least:g} to {most:g}"
+            raise argparse.ArgumentTypeError(f"{text} is not a {'whole ' if kind is int else ''}number {span}")
+        return value
+
+    return parse
+
+
+def add_channel(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--channel", type=number(1, kind=int), metavar="N", help="use one channel, counted from 1")
+
+
+def add_hearing(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--piano", help=f"report this piano's velocities: {PIANO_HELP}")
+    add_channel(parser)
+    parser.add_argument("--gain", type=number(-60, 60), metavar="DB", help="raise or lower the input first")

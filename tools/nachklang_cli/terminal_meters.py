@@ -1,0 +1,51 @@
+"""The live meters in a terminal: one line redrawn in place, or a few lines a second into a pipe."""
+
+import shutil
+import sys
+import time
+from collections.abc import Callable
+
+from nachklang.audio.meter import ADVICE
+from nachklang.clock import clock_text
+from nachklang.keys import pitch_name
+from nachklang.live.session import LiveSession
+from nachklang.loudness.dynamics import dynamic_mark, dynamic_position
+from nachklang.pedal.curve import depth_name
+from nachklang_cli.output import warn
+
+
+def _bar(share: float, width: int) -> str:
+    return ("█" * round(share * width)).ljust(width, "·")
+
+
+def meter_line(session: LiveSession) -> str:
+    depth, note, level = session.heard.pedal_depth, session.heard.leading_note(session.time_s), session.level
+    loudness = f"{_bar(0, 6)} {'':11}"
+    if note:
+        bar = _bar((1 + 5 * dynamic_position(note.loudness_sone)) / 6, 6)
+        loudness = f"{bar} {dynamic_mark(note.loudness_sone):2} {pitch_name(note.pitch):3} v{note.velocity:<3}"
+    parts = [clock_text(session.time_s), f"pedal {_bar(depth, 12)} {depth_name(depth):4}", loudness]
+    parts.append(ADVICE[level.warning] if level.warning else f"in {level.peak_db:3.0f} dB")
+    if session.dropouts:
+        parts.append(f"drop-outs {session.dropouts}")
+    if session.setup.midi_in is not None:
+        played = session.measured.leading_note(session.time_s)
+        struck = f" {pitch_name(played.pitch)} v{played.velocity}" if played else ""
+        parts.append(f"measured: pedal {depth_name(session.measured.pedal_depth)}{struck}")
+    return "  ".join(parts)
+
+
+def show_meters(session: LiveSession, finished: Callable[[], bool]) -> None:
+    in_place, drawn_at, width = sys.stdout.isatty(), 0.0, 0
+    while not finished() and not session.is_over:
+        session.poll(0.05)
+        if session.notices and in_place:
+            print("\r" + " " * width, end="\r", flush=True)
+        while session.notices:
+            warn(session.notices.pop(0))
+        if session.state == "listening" and time.monotonic() - drawn_at >= (0.05 if in_place else 0.25):
+            drawn_at, width = time.monotonic(), shutil.get_terminal_size().columns - 1
+            line = meter_line(session)
+            print("\r" + line[:width].ljust(width) if in_place else line, end="" if in_place else "\n", flush=True)
+    if in_place:
+        print()
