@@ -17,7 +17,9 @@ from nachklang.storage import write_atomically
 
 @cache
 def application() -> QApplication:
-    qInstallMessageHandler(lambda kind, context, text: None if kind.value in (0, 1, 4) else print(text, file=sys.stderr))
+    qInstallMessageHandler(
+        lambda kind, context, text: None if kind.value in (0, 1, 4) else print(text, file=sys.stderr)
+    )
     app = QApplication(["nachklang"])
     app.setApplicationName("Nachklang")
     app.setStyle("Fusion")

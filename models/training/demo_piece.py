@@ -67,7 +67,9 @@ def main() -> None:
     piano = replace(piano, grip_until=np.full_like(piano.grip_until, 46), grip_span=28, pedal_noise_db=-70)
     dry = render(played, piano, load_bank(cache / "key-release"), played.pedal[-1, 0] + 1.2, rng).audio
     content = io.BytesIO()
-    soundfile.write(content, convolve(dry, room_response(1.1, 7, rng)), SAMPLE_RATE, format="OGG", compression_level=0.2)
+    soundfile.write(
+        content, convolve(dry, room_response(1.1, 7, rng)), SAMPLE_RATE, format="OGG", compression_level=0.2
+    )
     write_atomically(DEMO_AUDIO, content.getvalue())
 
 

@@ -1,4 +1,4 @@
-"""Export the trained networks to ONNX, with outputs in the units that the engine reads."""
+"""Export the trained networks to ONNX."""
 
 import argparse
 import io
@@ -11,39 +11,9 @@ from torch import Tensor, nn
 import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT
 from nachklang.storage import write_atomically
-from training.data.targets import SOUNDING
-from training.network import DEPTH_STEPS, OUTPUT_SCALES, PEDAL_FEATURES, Listener, State, initial_state, load_listener
+from training.network import PEDAL_FEATURES, Listener, State, initial_state, load_listener
 from training.refiner import Refiner, load_refiner
-
-_SHARPNESS = 2.5
-"""Counting the steps reached gives the mean depth. Sharpening them first moves it towards the median."""
-
-
-def _pedal_outputs(logits: Tensor) -> Tensor:
-    down = torch.sigmoid(logits[:, 0, DEPTH_STEPS.index(64)])
-    return torch.stack([down, torch.sigmoid(_SHARPNESS * logits[:, 0]).mean(-1)], dim=-1)
-
-
-class StreamingListener(nn.Module):
-    def __init__(self, listener: Listener) -> None:
-        super().__init__()
-        self.listener = listener
-
-    def forward(self, spectra: Tensor, *state: Tensor) -> tuple[Tensor, ...]:
-        raw, logits, features, next_state = self.listener(spectra[:, None], State(*state))
-        raw = raw[:, 0, :, :SOUNDING]
-        centres, units = torch.tensor([OUTPUT_SCALES.get(output, (0.0, 0.0)) for output in range(SOUNDING)]).T
-        keys = raw * units + centres + torch.sigmoid(raw) * (units == 0).float()
-        return keys, _pedal_outputs(logits), features[:, 0], *next_state
-
-
-class ChunkRefiner(nn.Module):
-    def __init__(self, refiner: Refiner) -> None:
-        super().__init__()
-        self.refiner = refiner
-
-    def forward(self, features: Tensor) -> Tensor:
-        return _pedal_outputs(self.refiner(features[:, None]))
+from training.streaming import ChunkRefiner, StreamingListener
 
 
 def _write(module: nn.Module, inputs: dict[str, Tensor], outputs: list[str], by_frame: list[str], path: Path) -> None:

@@ -26,10 +26,10 @@ _TAPS = (
     (1 / 3, -1, 1), (1 / 2, -2, 2), (2 / 3, -1, 1), (1, -4, 4), (3 / 2, -1, 1), (2, -3, 3), (3, -2, 2),
     (4, -2, 2), (5, -2, 2), (6, -1, 2), (7, -1, 2), (8, -1, 2), (9, -1, 1), (10, -1, 2),
 )  # fmt: skip
-_NEIGHBOURS = (-28, -24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19)
+NEIGHBOURS = (-28, -24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19)
 _MESSAGE_WIDTH = 16
-_REGISTERS = 8
-_BANDS = 25
+REGISTERS = 8
+BANDS = 25
 _POOLED_WIDTH = 24
 
 
@@ -57,19 +57,19 @@ def _tap_bins() -> Tensor:
     return torch.where((bins >= 0) & (bins < BIN_COUNT), bins, BIN_COUNT)
 
 
-class _Mixer(nn.Module):
+class Mixer(nn.Module):
     """Let each key hear from the keys whose partials it shares."""
 
     def __init__(self) -> None:
         super().__init__()
         self.send = nn.Linear(KEY_WIDTH, _MESSAGE_WIDTH)
-        self.receive = nn.Linear(len(_NEIGHBOURS) * _MESSAGE_WIDTH, KEY_WIDTH, bias=False)
+        self.receive = nn.Linear(len(NEIGHBOURS) * _MESSAGE_WIDTH, KEY_WIDTH, bias=False)
         self.own = nn.Linear(KEY_WIDTH, KEY_WIDTH)
 
     def forward(self, keys: Tensor, context: Tensor) -> Tensor:
-        below = -min(_NEIGHBOURS)
-        sent = functional.pad(self.send(keys), (0, 0, below, max(_NEIGHBOURS)))
-        heard = torch.cat([sent[:, :, below + away : below + away + KEY_COUNT] for away in _NEIGHBOURS], dim=-1)
+        below = -min(NEIGHBOURS)
+        sent = functional.pad(self.send(keys), (0, 0, below, max(NEIGHBOURS)))
+        heard = torch.cat([sent[:, :, below + away : below + away + KEY_COUNT] for away in NEIGHBOURS], dim=-1)
         return keys + functional.relu(self.receive(heard) + self.own(keys) + context[:, :, None])
 
 
@@ -85,18 +85,18 @@ class Listener(nn.Module):
         self.register_buffer("tap_bins", _tap_bins(), persistent=False)
         self.register_buffer("centre_db", torch.tensor([-65.0, -62.0, 0.0, 0.0]), persistent=False)
         self.register_buffer("unit_db", torch.tensor([18.0, 18.0, 9.0, 9.0]), persistent=False)
-        self.overview = nn.Linear(3 * _BANDS * CHANNEL_COUNT, 96)
+        self.overview = nn.Linear(3 * BANDS * CHANNEL_COUNT, 96)
         self.overview_to_keys = nn.Linear(96, 2 * KEY_WIDTH)
         self.read = nn.Linear(self.tap_bins.shape[1] * CHANNEL_COUNT, KEY_WIDTH, bias=False)
         self.key_embedding = nn.Parameter(torch.zeros(KEY_COUNT, KEY_WIDTH))
-        self.early_mixer = _Mixer()
+        self.early_mixer = Mixer()
         self.key_memory = nn.LSTM(KEY_WIDTH, KEY_WIDTH)
         self.to_pool = nn.Linear(KEY_WIDTH, _POOLED_WIDTH)
-        self.pedal_input = nn.Linear(_REGISTERS * _POOLED_WIDTH + 96, PEDAL_WIDTH)
+        self.pedal_input = nn.Linear(REGISTERS * _POOLED_WIDTH + 96, PEDAL_WIDTH)
         self.pedal_memory = nn.LSTM(PEDAL_WIDTH, PEDAL_WIDTH)
         self.pedal_head = nn.Sequential(nn.Linear(PEDAL_FEATURES, 96), nn.ReLU(), nn.Linear(96, len(DEPTH_STEPS)))
         self.pedal_to_keys = nn.Linear(PEDAL_WIDTH, KEY_WIDTH)
-        self.late_mixer = _Mixer()
+        self.late_mixer = Mixer()
         self.key_head = nn.Linear(KEY_WIDTH, KEY_OUTPUTS)
         with torch.no_grad():
             self.key_head.weight *= 0.2
@@ -110,7 +110,7 @@ class Listener(nn.Module):
         frames, batch = spectra.shape[:2]
         outside = (torch.tensor([FLOOR_DB, FLOOR_DB, 0, 0]) - self.centre_db) / self.unit_db
         scaled = (spectra - self.centre_db) / self.unit_db
-        bands = scaled.reshape(frames, batch, _BANDS, BIN_COUNT // _BANDS, CHANNEL_COUNT)
+        bands = scaled.reshape(frames, batch, BANDS, BIN_COUNT // BANDS, CHANNEL_COUNT)
         # The minimum is the floor between the partials, which free strings raise.
         summary = torch.cat([bands.amin(3), bands.mean(3), bands.amax(3)], dim=-1)
         overview = functional.relu(self.overview(summary.flatten(2)))
@@ -121,16 +121,13 @@ class Listener(nn.Module):
         return self.early_mixer(keys, second), overview
 
     def _gather(self, padded: Tensor) -> Tensor:
-        frames, batch = padded.shape[:2]
-        if self.training:
-            # A bin's four channels move as one word, which is several times as fast.
-            word = torch.int64 if padded.dtype == torch.bfloat16 else torch.complex128
-            words = padded.view(word).flatten(2).numpy().take(self.tap_bins.numpy(), axis=2)
-            return torch.from_numpy(words).view(padded.dtype)
-        return padded.index_select(2, self.tap_bins.flatten()).reshape(frames, batch, KEY_COUNT, self.read.in_features)
+        """A bin's four channels move as one word, which is several times as fast as `index_select`."""
+        word = torch.int64 if padded.dtype == torch.bfloat16 else torch.complex128
+        words = padded.view(word).flatten(2).numpy().take(self.tap_bins.numpy(), axis=2)
+        return torch.from_numpy(words).view(padded.dtype)
 
     def pool(self, remembered: Tensor, overview: Tensor) -> Tensor:
-        registers = functional.relu(self.to_pool(remembered)).unflatten(2, (_REGISTERS, KEY_COUNT // _REGISTERS))
+        registers = functional.relu(self.to_pool(remembered)).unflatten(2, (REGISTERS, KEY_COUNT // REGISTERS))
         pooled = registers.sum(3).flatten(2).to(overview.dtype)
         return functional.relu(self.pedal_input(torch.cat([0.4 * pooled, overview], dim=-1)))
 
@@ -145,7 +142,12 @@ class Listener(nn.Module):
         pedal_input = self.pool(remembered, overview)
         pedal, pedal_state = self.pedal_memory(pedal_input, state[2:])
         features = torch.cat([pedal_input, pedal], dim=-1)
-        return self.decode(keys, remembered, pedal), self.pedal_head(features), features, State(*key_state, *pedal_state)
+        return (
+            self.decode(keys, remembered, pedal),
+            self.pedal_head(features),
+            features,
+            State(*key_state, *pedal_state),
+        )
 
 
 def load_listener(checkpoint: Path) -> Listener:

@@ -1,7 +1,5 @@
 """`nachklang demo`"""
 
-import argparse
-
 from nachklang.demo import DEMO_AUDIO
 from nachklang_cli import live
 from nachklang_cli.options import Commands, add_command

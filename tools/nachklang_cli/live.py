@@ -62,7 +62,8 @@ def run(args: argparse.Namespace) -> int:
         warn(notice)
     if session.state == "failed":
         raise NachklangError(session.trouble)
-    say(f"{counted(session.note_count, 'note')} in {clock_text(session.time_s)}, {counted(session.dropouts, 'drop-out')}")
+    notes, dropouts = counted(session.note_count, "note"), counted(session.dropouts, "drop-out")
+    say(f"{notes} in {clock_text(session.time_s)}, {dropouts}")
     for path in session.saved:
         say(f"saved {path}")
     return MISTAKE if session.recording_trouble else 0

@@ -1,6 +1,7 @@
 """Results go to standard output, progress and warnings to standard error."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -8,6 +9,7 @@ from tqdm import tqdm
 
 MISTAKE = 2
 """The exit status for anything that the user can put right."""
+_LOG_EVERY_S = 10.0
 
 
 def say(line: str) -> None:
@@ -25,8 +27,19 @@ def counted(number: int, noun: str) -> str:
 
 @contextmanager
 def progress(what: str, total: float) -> Iterator[Callable[[float], object]]:
-    """Give a function to call with each amount done. Short work shows no bar, and a log gets few updates."""
-    shape = "{desc} {percentage:3.0f}% {bar} {remaining} left" if total else "{desc} {elapsed}"
-    wait_s = 0.3 if sys.stderr.isatty() else 5
-    with tqdm(desc=what, total=total, bar_format=shape, leave=False, delay=wait_s, mininterval=wait_s) as bar:
-        yield lambda amount: bar.update(min(amount, total - bar.n) if total else amount)
+    """Give a function to call with each amount done. A terminal gets a bar, and a log a line now and then."""
+    if sys.stderr.isatty():
+        shape = "{desc} {percentage:3.0f}% {bar} {remaining} left" if total else "{desc} {elapsed}"
+        with tqdm(desc=what, total=total, bar_format=shape, leave=False) as bar:
+            yield lambda amount: bar.update(min(amount, total - bar.n) if total else amount)
+        return
+    done, logged_at = 0.0, time.monotonic()
+
+    def advance(amount: float) -> None:
+        nonlocal done, logged_at
+        done += amount
+        if total and time.monotonic() - logged_at > _LOG_EVERY_S:
+            logged_at = time.monotonic()
+            print(f"{what} {min(done / total, 1):.0%}", file=sys.stderr, flush=True)
+
+    yield advance

@@ -18,7 +18,7 @@ from nachklang.notes.tracker import NoteTracker
 from nachklang.pedal.tracker import LIVE_THRESHOLDS, PedalTracker
 from nachklang.profiles.library import PianoLike, find_piano
 
-_RESAMPLER_S = 0.002
+_RESAMPLER_S = 0.001
 _PEDAL_DELAY_S = contract.PEDAL_DELAY_FRAMES * HOP_S
 _LOWEST_RATE, _HIGHEST_RATE = 1_000, 768_000
 

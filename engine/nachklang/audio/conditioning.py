@@ -3,8 +3,8 @@
 import numba
 import numpy as np
 from numpy.typing import NDArray
-from pedalboard.io import StreamResampler
 
+from nachklang.audio.resampling import Resampler
 from nachklang.audio.spectra import SAMPLE_RATE
 
 _LARGEST_SAMPLE = 16.0
@@ -30,12 +30,12 @@ def _remove_offset(samples: NDArray[np.float32], offset: float) -> float:
 
 class Conditioner:
     def __init__(self, sample_rate: float) -> None:
-        self._resampler = None if sample_rate == SAMPLE_RATE else StreamResampler(sample_rate, SAMPLE_RATE, 1)
+        self._resampler = None if sample_rate == SAMPLE_RATE else Resampler(sample_rate, SAMPLE_RATE)
         self._offset = 0.0
 
     def process(self, block: NDArray[np.float32], gain_db: float) -> NDArray[np.float32]:
         samples = _cleaned(block, 10 ** (gain_db / 20))
-        if self._resampler and len(samples):
-            samples = self._resampler.process(samples[None])[0]
+        if self._resampler:
+            samples = self._resampler.process(samples)
         self._offset = _remove_offset(samples, self._offset)
         return samples

@@ -2,9 +2,9 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from pedalboard.io import StreamResampler
 
 from nachklang.audio.devices import portaudio
+from nachklang.audio.resampling import Resampler
 from nachklang.errors import NachklangError
 from nachklang.quiet import quiet_stderr
 
@@ -20,20 +20,22 @@ class Speaker:
         try:
             with quiet_stderr():
                 device = audio.query_devices(kind="output")
-                rate, self._channels = device["default_samplerate"], min(channel_count, device["max_output_channels"], 2)
+                rate, self._channels = (
+                    device["default_samplerate"],
+                    min(channel_count, device["max_output_channels"], 2),
+                )
                 self._stream = audio.OutputStream(rate, channels=self._channels, latency=2 * _CUSHION_S)
                 self._stream.start()
         except (audio.PortAudioError, ValueError) as error:
             raise NachklangError("no audio output was found") from error
-        self._resampler = StreamResampler(sample_rate, rate, self._channels)
+        self._resamplers = [Resampler(sample_rate, rate) for _ in range(self._channels)]
         self._silence = np.zeros((round(_CUSHION_S * rate), self._channels), np.float32)
         self._room = self._stream.write_available
 
     def play(self, block: NDArray[np.float32]) -> None:
         """Take (frames, channels)."""
-        if len(block) <= self._channels:
-            return  # pedalboard could not tell frames from channels
-        sound = self._resampler.process(np.nan_to_num(block[:, : self._channels].T.copy())).T
+        channels = zip(self._resamplers, np.nan_to_num(block).T, strict=False)
+        sound = np.column_stack([resampler.process(samples) for resampler, samples in channels])
         try:
             room = self._stream.write_available
             self._room = max(self._room, room)

@@ -31,12 +31,14 @@ class NoteTracker:
         struck: list[Note] = []
         released: list[Note] = []
         firing = keys[..., contract.ONSET] >= ONSET_THRESHOLD
-        for frame, fired, any_fired, now_s in zip(keys, firing, firing.any(axis=1), times_s.tolist(), strict=True):
+        lifted = (keys[..., contract.HELD] < _HELD_THRESHOLD).tolist()
+        rows = zip(keys, firing, firing.any(axis=1).tolist(), lifted, times_s.tolist(), strict=True)
+        for frame, fired, any_fired, is_up, now_s in rows:
             held_s = now_s - contract.HELD_DELAY_FRAMES * HOP_S
             for key, note in list(self._held.items()):
-                if frame[key, contract.HELD] < _HELD_THRESHOLD and held_s - note.onset_s >= _SHORTEST_NOTE_S:
+                if is_up[key] and held_s - note.onset_s >= _SHORTEST_NOTE_S:
                     released.append(self._release(key, held_s))
-            for key in np.flatnonzero(fired).tolist() if any_fired else ():
+            for key in fired.nonzero()[0].tolist() if any_fired else ():
                 outputs = frame[key].tolist()
                 onset_s = round(max(now_s - outputs[contract.AGE_S], 0.0), 4)
                 # One strike stays high for three frames, each of which points back at the same moment.

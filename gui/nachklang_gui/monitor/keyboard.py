@@ -54,4 +54,6 @@ class Keyboard(Canvas):
             for note in self._scene.measured.notes:
                 if note.release_s is None:
                     shape, radius = shapes[note.pitch], keys.width() / 220
-                    painter.drawEllipse(QPointF(shape.center().x(), shape.top() + 0.74 * shape.height()), radius, radius)
+                    painter.drawEllipse(
+                        QPointF(shape.center().x(), shape.top() + 0.74 * shape.height()), radius, radius
+                    )

@@ -1,0 +1,79 @@
+import os
+import subprocess
+import sys
+from contextlib import closing
+
+import numpy as np
+import pytest
+import soundfile
+
+from benchmarks.servers import jack_server, running, wait_for_jack_port
+from nachklang import NachklangError, Note, load_take
+from nachklang.live.hearing import Hearing
+from nachklang.live.level_check import gain_after_check
+from nachklang.live.protocol import Setup
+from nachklang.live.session import LiveSession
+from nachklang.takes.events import Events
+from tests.support import wait_for
+
+_KEYBOARD = """
+import sys, rtmidi
+port = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, "Piano").open_virtual_port("keys")
+for line in sys.stdin:
+    port.send_message(bytes.fromhex(line))
+"""
+
+
+def test_the_pianos_own_midi_is_kept_apart_as_measured(jack, tmp_path):
+    with running([sys.executable, "-c", _KEYBOARD]) as keyboard:
+        wait_for_jack_port("Piano:keys")
+        with closing(LiveSession(Setup(source="system", midi_in="piano"), tmp_path)) as session:
+            wait_for(lambda: session.recording, session.poll)
+            print("b04050", "903c46", "993c46", "903c00", sep="\n", file=keyboard.stdin, flush=True)
+            wait_for(lambda: any(note.release_s for note in session.measured.notes), session.poll)
+            struck_s = session.measured.notes[0].onset_s
+            assert struck_s == pytest.approx(session.time_s, abs=1)
+            wait_for(lambda: session.time_s > struck_s + 0.3, session.poll)
+    assert not load_take(session.saved[0]).notes
+    take = load_take(session.saved[0].with_suffix(".measured.json"))
+    assert take.measured
+    assert [(note.pitch, note.velocity) for note in take.notes] == [(60, 70)]
+    assert take.pedal[-1][1] == pytest.approx(80 / 127, abs=1e-3)
+
+
+def test_a_lost_device_keeps_the_take_and_is_opened_again(jack, tmp_path):
+    with closing(LiveSession(Setup(source="system"), tmp_path)) as session:
+        wait_for(lambda: session.time_s > 1.2, session.poll)
+        jack.terminate()
+        wait_for(lambda: session.state == "lost", session.poll)
+        assert "system" in session.notices[0]
+        assert load_take(session.saved[0]).duration_s > 1
+        try:
+            jack.wait(10)
+        except subprocess.TimeoutExpired:
+            jack.kill()
+        with jack_server(1024, os.environ["JACK_DEFAULT_SERVER"]):
+            lost_s = session.time_s
+            wait_for(lambda: session.time_s > lost_s + 0.2, session.poll)
+            assert session.state == "listening"
+            session.close()
+    assert len(session.saved) == 2
+
+
+def test_a_backlog_is_skipped_and_the_clock_stays_true(clip, clip_take):
+    audio, rate = soundfile.read(clip, dtype="float32")
+    hearing, events = Hearing(rate, None, 0.0, 0.0), Events()
+    hearing.process(np.zeros(3 * rate, np.float32), events)
+    for block in np.split(audio, 50):
+        hearing.process(block, events)
+    assert (hearing.skips, hearing.time_s) == (1, pytest.approx(8))
+    assert min(note.onset_s for note in events.notes) == pytest.approx(3 + clip_take.notes[0].onset_s, abs=0.01)
+
+
+def test_the_level_check_brings_mezzo_forte_to_the_same_level_from_any_gain():
+    def played(level_db):
+        return [Note(pitch=60, onset_s=0, velocity=64, level_db=level_db, loudness_sone=1)] * 10
+
+    assert gain_after_check(played(-50), 0) == gain_after_check(played(-44), 6) == 16
+    with pytest.raises(NachklangError, match="heard 2 notes"):
+        gain_after_check(played(-50)[:2], 0)

@@ -1,0 +1,71 @@
+import io
+import json
+
+import pretty_midi
+import pytest
+
+from nachklang import NachklangError, Note, load_take, save_take
+from nachklang.settings import Settings, load_settings, save_settings
+from nachklang.takes.midi import take_as_midi
+
+
+def test_a_take_survives_saving(clip_take, tmp_path):
+    save_take(clip_take, tmp_path / "take.json")
+    assert load_take(tmp_path / "take.json") == clip_take
+
+
+def test_a_version_1_take_opens_whole(samples):
+    take = load_take(samples / "take-v1.json")
+    assert take.notes[0] == Note(pitch=60, onset_s=0.25, velocity=64, level_db=-34.5, loudness_sone=3.1, release_s=1.0)
+    assert (take.source, take.duration_s, len(take.notes), take.pedal) == (
+        "étude.wav",
+        2.5,
+        2,
+        ((0.4, 1.0), (2.0, 0.0)),
+    )
+    assert (take.piano, take.measured, take.clipped_samples, take.dropouts) == ("disklavier-grand", False, 3, 1)
+
+
+def test_version_1_settings_open_whole(samples, home):
+    (home / "settings.json").write_bytes((samples / "settings-v1.json").read_bytes())
+    assert load_settings() == Settings(
+        input="USB Mic", channel=2, midi_in="Piano", piano="disklavier-upright", gains_db={"USB Mic": 6.5},
+        theme="light", roll_s=20, window_geometry=None, takes_folder="Takes",
+    )  # fmt: skip
+
+
+def test_unreadable_settings_are_kept(home):
+    (home / "settings.json").write_text("{ oops")
+    save_settings(Settings(theme="light"))
+    assert load_settings().theme == "light"
+    assert (home / "settings.unreadable.json").read_text() == "{ oops"
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [({"version": 99}, "newer Nachklang"), ({"pedal": [[0, 7]]}, "pedal point 1"), ({"notes": [{}]}, "is missing")],
+)
+def test_a_damaged_take_names_the_cause(samples, tmp_path, change, cause):
+    (tmp_path / "t.json").write_text(json.dumps(json.loads((samples / "take-v1.json").read_bytes()) | change))
+    with pytest.raises(NachklangError, match=cause):
+        load_take(tmp_path / "t.json")
+
+
+def test_the_midi_says_what_the_take_says(clip_take):
+    (track,) = pretty_midi.PrettyMIDI(io.BytesIO(take_as_midi(clip_take))).instruments
+    written = sorted((note.pitch, note.start, note.velocity) for note in track.notes)
+    wanted = sorted((note.pitch, note.onset_s, note.velocity) for note in clip_take.notes)
+    assert written == [pytest.approx(row, abs=1e-3) for row in wanted]
+    downs = [change.value >= 64 for change in track.control_changes][1 : 1 + len(clip_take.pedal)]
+    assert downs == [depth >= 0.5 for _, depth in clip_take.pedal]
+
+
+def test_a_failed_save_leaves_the_old_file(clip_take, tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "take.json").write_text("old")
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(NachklangError, match="no space left"):
+        save_take(clip_take, tmp_path / "take.json")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

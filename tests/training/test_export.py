@@ -1,0 +1,52 @@
+import numpy as np
+import onnxruntime
+import pytest
+import soundfile
+import torch
+
+import nachklang_models as contract
+from nachklang.audio.spectra import SpectrumStream
+from training.export import export_listener, export_refiner
+from training.network import DEPTH_STEPS, OUTPUT_SCALES, PEDAL_FEATURES, Listener, initial_state
+from training.optimiser import Optimiser
+from training.refiner import Refiner
+
+torch.set_num_threads(1)
+
+
+@pytest.mark.parametrize("frames_per_call", [1, 7])
+def test_the_exported_stream_equals_the_trained_network(clip, tmp_path, frames_per_call):
+    spectra = SpectrumStream().process(soundfile.read(clip, frames=16_000, dtype="float32")[0])
+    torch.manual_seed(0)
+    listener = Listener()
+    optimiser = Optimiser(listener)
+    for _ in range(3):
+        keys, pedal, _, _ = listener(torch.from_numpy(spectra)[:, None], initial_state(1))
+        optimiser.step(keys.square().mean() + pedal.sin().mean(), 0.01)
+    with torch.no_grad():
+        raw, logits, features, _ = listener(torch.from_numpy(spectra)[:, None], initial_state(1))
+    export_listener(listener, tmp_path)
+
+    session, runs = onnxruntime.InferenceSession(tmp_path / contract.LISTENER), []
+    state = {name: part.numpy() for name, part in initial_state(1)._asdict().items()}
+    for start in range(0, len(spectra), frames_per_call):
+        outputs = session.run(None, {"spectra": spectra[start : start + frames_per_call], **state})
+        state = dict(zip(state, outputs[3:], strict=True))
+        runs.append(outputs[:3])
+    keys, pedal, exported_features = map(np.concatenate, zip(*runs, strict=True))
+
+    for output in (contract.ONSET, contract.HELD):
+        np.testing.assert_allclose(keys[..., output], raw[:, 0, :, output].sigmoid(), atol=1e-4)
+    for output, (centre, unit) in OUTPUT_SCALES.items():
+        np.testing.assert_allclose((keys[..., output] - centre) / unit, raw[:, 0, :, output], atol=1e-4)
+    np.testing.assert_allclose(pedal[:, contract.DOWN], logits[:, 0, DEPTH_STEPS.index(64)].sigmoid(), atol=1e-4)
+    np.testing.assert_allclose(exported_features, features[:, 0], atol=1e-4)
+
+
+def test_the_exported_refiner_equals_the_trained_one(tmp_path):
+    torch.manual_seed(0)
+    refiner, features = Refiner().eval(), torch.randn(40, PEDAL_FEATURES)
+    export_refiner(refiner, tmp_path)
+    (pedal,) = onnxruntime.InferenceSession(tmp_path / contract.PEDAL_REFINER).run(None, {"features": features.numpy()})
+    wanted = refiner(features[:, None])[:, 0, DEPTH_STEPS.index(64)].sigmoid().detach()
+    np.testing.assert_allclose(pedal[:, contract.DOWN], wanted, atol=1e-5)

@@ -1,0 +1,90 @@
+"""A private JACK server and a private X server, for benchmarks and tests."""
+
+import os
+import secrets
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+_PLAYER = """
+import sys, sounddevice, soundfile, soxr
+audio, rate = soundfile.read(sys.argv[1], dtype="float32", always_2d=True)
+sound, place = soxr.resample(audio[:, :1], rate, 48000), [None]
+def fill(out, frames, *_):
+    out[:] = 0
+    if place[0] is not None:
+        part = sound[place[0] : place[0] + frames]
+        out[: len(part)], place[0] = part, place[0] + frames
+with sounddevice.OutputStream(48000, channels=1, device="system", callback=fill):
+    for line in sys.stdin:
+        place[0] = 0
+"""
+PLAYER_DEVICE = "PortAudio"
+
+
+@contextmanager
+def running(command: Sequence[object], *, piped: bool = False) -> Iterator["subprocess.Popen[str]"]:
+    """Keep a process for the length of a block. Its input stays open, so a shell-like program waits."""
+    output = subprocess.PIPE if piped else subprocess.DEVNULL
+    arguments = [str(part) for part in command]
+    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=output, stderr=output, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+@contextmanager
+def _environment(**values: str) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            os.environ.pop(name)
+            if value is not None:
+                os.environ[name] = value
+
+
+@contextmanager
+def jack_server(period: int = 512, name: str | None = None) -> Iterator["subprocess.Popen[str]"]:
+    """Start JACK with no hardware, and make it the server of this process and its children."""
+    name = name or f"nachklang-{secrets.token_hex(4)}"
+    with (
+        _environment(JACK_DEFAULT_SERVER=name, JACK_NO_START_SERVER="1", JACK_NO_AUDIO_RESERVATION="1"),
+        running(["jackd", "-n", name, "-r", "-S", "-d", "dummy", "-r", 48_000, "-p", period]) as server,
+    ):
+        wait_for_jack_port("system:playback_1")
+        yield server
+
+
+def wait_for_jack_port(name: str) -> None:
+    deadline = time.monotonic() + 60
+    while name not in subprocess.run(["jack_lsp"], capture_output=True, text=True, check=False).stdout:
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"no JACK port {name}")
+        time.sleep(0.1)
+
+
+@contextmanager
+def jack_player(path: Path) -> Iterator["subprocess.Popen[str]"]:
+    """A JACK client, seen as the input PLAYER_DEVICE. It plays the file whenever a line is written to it."""
+    with running([sys.executable, "-c", _PLAYER, path]) as player:
+        wait_for_jack_port(f"{PLAYER_DEVICE}:out_0")
+        yield player
+
+
+@contextmanager
+def x_server() -> Iterator[None]:
+    with running(["Xvfb", "-displayfd", 1, "-screen", 0, "1920x1080x24", "-nolisten", "tcp"], piped=True) as server:
+        assert server.stdout
+        with _environment(DISPLAY=f":{server.stdout.readline().strip()}", QT_QPA_PLATFORM="xcb"):
+            yield

@@ -1,0 +1,54 @@
+"""CPU time on the recorded grands, beside basic-pitch 0.4.0."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import platformdirs
+
+from benchmarks.context import Context, nachklang, report
+from nachklang.analysis.offline import analyze_file
+from nachklang.takes.midi import save_take_and_midi
+
+_PEER_NEEDS = ("onnxruntime", "librosa", "resampy", "soxr", "soundfile", "pretty_midi", "mir_eval")
+
+
+def _installed_peer() -> Path:
+    folder = Path(platformdirs.user_cache_dir("nachklang"), "basic-pitch")
+    python = folder / "bin/python"
+    if not (folder / "ready").exists():
+        subprocess.run([sys.executable, "-m", "venv", str(folder)], check=True)
+        for packages in (_PEER_NEEDS, ("--no-deps", "basic-pitch==0.4.0")):
+            subprocess.run([str(python), "-m", "pip", "install", "--quiet", *packages], check=True)
+        (folder / "ready").touch()
+    return python
+
+
+def _children_cpu_s() -> float:
+    return os.times().children_user + os.times().children_system
+
+
+def run(context: Context) -> None:
+    folder = context.grand[0].parent
+    peer = [context.peer_python or _installed_peer(), context.shared / "tools/run-peer", "basic-pitch", folder]
+    # Both sides compile code on their first run, so the second counts.
+    for _ in range(2):
+        printed = subprocess.run([*peer, context.scratch / "peer"], check=True, capture_output=True, text=True).stdout
+    peer_speed = float(re.findall(r"([\d.]+) x real time", printed)[-1])
+    analyze_file(context.grand[0])
+    seconds, before = 0.0, time.process_time()
+    for path in context.grand:
+        take = analyze_file(path)
+        save_take_and_midi(take, context.scratch, path.stem)
+        seconds += take.duration_s
+    speed = seconds / (time.process_time() - before)
+    before = _children_cpu_s()
+    nachklang("analyze", folder, "-o", context.scratch)
+    whole_speed = seconds / (_children_cpu_s() - before)
+    report("basic-pitch, loading left out", peer_speed, "× real time")
+    report("Nachklang, loading left out", speed, "× real time")
+    report("share of basic-pitch's CPU time", peer_speed / speed, most=0.5)
+    report("the same, charging the whole command's start-up to Nachklang alone", peer_speed / whole_speed, most=0.5)
