@@ -1,7 +1,12 @@
+import sys
+import threading
 import time
+from contextlib import contextmanager
 
 import numpy as np
 from mir_eval.util import match_events
+
+from benchmarks.servers import running, wait_for_jack_port
 
 
 def note_f1(truth, estimate, shift_s=0.0):
@@ -24,3 +29,46 @@ def wait_for(condition, step=lambda: None, patience_s=60):
         assert time.monotonic() < deadline, "it never happened"
         step()
         time.sleep(0.01)
+
+
+def smf(*tracks, kind=1, division="01e0"):
+    """A MIDI file from its tracks in hex."""
+    bodies = [bytes.fromhex(track + "00ff2f00") for track in tracks]
+    header = b"MThd" + bytes.fromhex(f"00000006 {kind:04x} {len(tracks):04x} {division}")
+    return header + b"".join(b"MTrk" + len(body).to_bytes(4) + body for body in bodies)
+
+
+_MIDI_PEER = """
+import sys, time, rtmidi
+keys = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, sys.argv[1] + "-out").open_virtual_port("keys")
+sound = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, sys.argv[1] + "-in").open_virtual_port("sound")
+sound.ignore_types(False, False, False)
+sound.set_callback(lambda event, _: print(bytes(event[0]).hex(), flush=True))
+for line in sys.stdin:
+    keys.send_message(bytes.fromhex(line))
+sound.cancel_callback()
+time.sleep(0.1)
+keys.delete(), sound.delete()
+"""
+
+
+class MidiPeer:
+    """An instrument on JACK, with the ports NAME-out:keys and NAME-in:sound. Messages are in hex."""
+
+    def __init__(self, process):
+        self._process, self.received = process, []
+        threading.Thread(target=lambda: self.received.extend(map(str.strip, process.stdout)), daemon=True).start()
+
+    def send(self, *messages):
+        print(*messages, sep="\n", file=self._process.stdin, flush=True)
+
+    def unplug(self):
+        self._process.stdin.close()
+        self._process.wait()
+
+
+@contextmanager
+def midi_peer(name):
+    with running([sys.executable, "-c", _MIDI_PEER, name], piped=True, shell=True) as process:
+        wait_for_jack_port(f"{name}-in:sound")
+        yield MidiPeer(process)

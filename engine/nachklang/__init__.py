@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING
 
 from nachklang.errors import NachklangError
 from nachklang.notes.note import Note
+from nachklang.profiles.library import find_piano
+from nachklang.profiles.profile import Profile
+from nachklang.profiles.taguti import velocity_for_db
 from nachklang.takes.files import load_take, save_take
 from nachklang.takes.take import Take
 
@@ -16,7 +19,19 @@ if TYPE_CHECKING:
     from nachklang.analysis.offline import analyze_file
 
 __version__ = "0.1.0"
-__all__ = ["Analyzer", "NachklangError", "Note", "Take", "Update", "analyze_file", "load_take", "save_take"]
+__all__ = [
+    "Analyzer",
+    "NachklangError",
+    "Note",
+    "Profile",
+    "Take",
+    "Update",
+    "analyze_file",
+    "find_piano",
+    "load_take",
+    "save_take",
+    "velocity_for_db",
+]
 
 # These bring in numba and onnxruntime, which the window's process and most commands never need.
 _LAZY = {"Analyzer": "analysis.analyzer", "Update": "analysis.analyzer", "analyze_file": "analysis.offline"}

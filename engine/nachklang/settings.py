@@ -25,6 +25,13 @@ class Settings:
     roll_s: int = 12
     window_geometry: str | None = None
     takes_folder: str | None = None
+    thru: dict[str, str] = field(default_factory=dict)
+    """What was last picked in the thru window."""
+    nudges: dict[str, dict[str, int]] = field(default_factory=dict)
+    """Velocity steps by the target piano's name, and then by pitch."""
+
+    def nudges_for(self, piano: str) -> dict[int, int]:
+        return {int(pitch): int(steps) for pitch, steps in self.nudges.get(piano, {}).items()}
 
     @property
     def takes_path(self) -> Path:
@@ -45,14 +52,21 @@ def load_settings() -> Settings:
                 raise ValueError(f"{name} cannot be {document[name]!r}")
         settings = Settings(**{name: document[name] for name in known})
         settings.gains_db = {name: float(gain) for name, gain in settings.gains_db.items()}
+        for piano in settings.nudges:
+            settings.nudges_for(piano)
         return settings
 
 
-def save_settings(settings: Settings) -> None:
-    """A file that could not be read is kept beside the new one."""
+def save_settings(settings: Settings, *, thru: bool = False) -> None:
+    """Save the fields of the live window, or those of the thru window. Both may be open at once.
+
+    A file that could not be read is kept beside the new one.
+    """
     try:
-        load_settings()
+        stored = load_settings()
     except NachklangError:
+        stored = Settings()
         with file_errors(_path(), "write"):
             _path().replace(_path().with_suffix(".unreadable.json"))
-    write_document(_path(), "settings", _VERSION, asdict(settings))
+    own = {name: value for name, value in asdict(settings).items() if (name in ("thru", "nudges")) == thru}
+    write_document(_path(), "settings", _VERSION, asdict(stored) | own)

@@ -3,7 +3,7 @@
 import json
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,12 @@ def make_folder(folder: Path) -> None:
         raise NachklangError(f"{folder}: is a file, where a folder is needed")
     with file_errors(folder, "create the folder"):
         folder.mkdir(parents=True, exist_ok=True)
+
+
+def check_not_an_input(output: Path, inputs: Iterable[Path | str | None]) -> None:
+    for path in (Path(each) for each in inputs if each):
+        if output.exists() and path.exists() and output.samefile(path):
+            raise NachklangError(f"{output}: this is an input, and would be overwritten; choose another name")
 
 
 def write_atomically(path: Path, content: bytes) -> None:

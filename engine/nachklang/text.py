@@ -14,11 +14,11 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = _LARGEST_BYTES) -> bytes:
     with file_errors(path, "read"), path.open("rb") as file:
-        content = file.read(_LARGEST_BYTES + 1)
-    if len(content) > _LARGEST_BYTES:
-        raise NachklangError(f"{path}: larger than {_LARGEST_BYTES // 10**6} MB, which is the limit for such a file")
+        content = file.read(limit + 1)
+    if len(content) > limit:
+        raise NachklangError(f"{path}: larger than {limit // 10**6} MB, which is the limit for such a file")
     if not content:
         raise NachklangError(f"{path}: the file is empty")
     return content

@@ -3,13 +3,16 @@
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from multiprocessing import util
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 _PATIENCE_S = 5.0
+_FAREWELL_S = 2.0
 
 
 def _enter(work: Callable[..., None], owner: Connection, *arguments: object) -> None:
@@ -21,8 +24,10 @@ def _enter(work: Callable[..., None], owner: Connection, *arguments: object) -> 
         os.dup2(nowhere.fileno(), 2)
     with suppress(EOFError, ConnectionError):
         work(owner, *arguments)
-    # PortAudio's exit handler can hang on a device that has gone.
-    os._exit(0)
+    # A client that leaves without a word stalls a JACK server, but PortAudio's farewell can hang on a lost device.
+    last_resort = threading.Timer(_FAREWELL_S, os._exit, [0])
+    last_resort.daemon = True
+    last_resort.start()
 
 
 class Worker:
@@ -34,6 +39,8 @@ class Worker:
         self._process = context.Process(target=_enter, args=(work, theirs, *arguments), daemon=True)
         self._process.start()
         theirs.close()
+        # Runs before multiprocessing waits for its children, which would wait for ever on an open connection.
+        util.Finalize(self, self._connection.close, exitpriority=0)
         self.gone = False
 
     def send(self, command: object) -> None:
@@ -49,9 +56,16 @@ class Worker:
         except (EOFError, OSError):
             self.gone = True
 
-    def close(self, patience_s: float = _PATIENCE_S) -> None:
+    def close(self, *, wait: bool = True) -> None:
+        """Without `wait`, the process ends in its own time, and at the latest before this one."""
         self.gone = True
         self._connection.close()
-        self._process.join(patience_s)
+        if wait:
+            self._reap()
+        else:
+            threading.Thread(target=self._reap).start()
+
+    def _reap(self) -> None:
+        self._process.join(_PATIENCE_S)
         self._process.kill()
         self._process.join()

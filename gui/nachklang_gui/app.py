@@ -8,18 +8,21 @@ from functools import cache
 from pathlib import Path
 from types import TracebackType
 
-from PyQt6.QtCore import QBuffer, QTimer, qInstallMessageHandler
+from PyQt6.QtCore import QBuffer, QTimer, QtMsgType, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from nachklang.errors import NachklangError, describe
 from nachklang.storage import write_atomically
 
 
+def _print_if_grave(kind: QtMsgType, context: object, text: str | None) -> None:
+    if kind in (QtMsgType.QtCriticalMsg, QtMsgType.QtFatalMsg):
+        print(text, file=sys.stderr)
+
+
 @cache
 def application() -> QApplication:
-    qInstallMessageHandler(
-        lambda kind, context, text: None if kind.value in (0, 1, 4) else print(text, file=sys.stderr)
-    )
+    qInstallMessageHandler(_print_if_grave)
     app = QApplication(["nachklang"])
     app.setApplicationName("Nachklang")
     app.setStyle("Fusion")

@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QComboBox, QLabel, QPushButton, QSizePolicy, QVBoxLa
 class Picker(QComboBox):
     """A list of (label, value). `picked` comes only from the user."""
 
-    picked = pyqtSignal(object)
+    picked = pyqtSignal(object, arguments=["value"])
 
     def __init__(self, name: str, characters: int = 12) -> None:
         super().__init__()

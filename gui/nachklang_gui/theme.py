@@ -99,6 +99,9 @@ def apply_theme(name: str) -> None:
                        background: {theme.panel.name()}; }}
         QPushButton:hover, QPushButton:focus {{ border-color: {theme.pedal.name()}; }}
         QPushButton:checked {{ background: {theme.warning.name()}; color: {theme.ground.name()}; }}
+        QPushButton:pressed {{ background: {theme.pedal.name()}; color: {theme.ground.name()}; }}
+        QPushButton[role="large"] {{ font-size: 24px; min-height: 90px; }}
+        QLabel[role="heading"] {{ font-size: 26px; }}
         QLabel[role="caption"] {{ color: {theme.faint.name()}; }}
         QLabel[role="warning"] {{ color: {theme.warning.name()}; }}
     """)

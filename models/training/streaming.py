@@ -30,7 +30,7 @@ def key_outputs(raw: Tensor) -> Tensor:
     centres, units = torch.tensor([OUTPUT_SCALES.get(output, (0.0, 0.0)) for output in range(SOUNDING)]).T
     centres, units = centres.repeat(KEY_COUNT), units.repeat(KEY_COUNT)
     rows = raw.reshape(-1, KEY_COUNT * SOUNDING)
-    return (rows * units + centres + torch.sigmoid(rows) * (units == 0).float()).reshape(-1, KEY_COUNT, SOUNDING)
+    return torch.reshape(rows * units + centres + torch.sigmoid(rows) * (units == 0).float(), (-1, KEY_COUNT, SOUNDING))
 
 
 def _mixed(mixer: Mixer, keys: Tensor, context: Tensor) -> Tensor:

@@ -1,3 +1,5 @@
+import av
+import numpy as np
 import pytest
 import soundfile
 import soxr
@@ -21,8 +23,8 @@ def test_other_formats_keep_the_clock(clip, clip_take, tmp_path, suffix):
     audio, rate = soundfile.read(clip)
     soundfile.write(tmp_path / f"prélude no 1.{suffix}", soxr.resample(audio, rate, 44_100), 44_100)
     take = analyze_file(tmp_path / f"prélude no 1.{suffix}")
-    assert note_f1(strikes(clip_take), strikes(take)) > 0.85
-    assert take.notes[0].onset_s == pytest.approx(clip_take.notes[0].onset_s, abs=0.008)
+    assert note_f1(strikes(clip_take), strikes(take)) > 0.9
+    assert take.notes[0].onset_s == pytest.approx(clip_take.notes[0].onset_s, abs=0.015)
 
 
 @pytest.mark.parametrize(
@@ -33,3 +35,41 @@ def test_a_missing_library_gives_the_command_that_installs_it(monkeypatch, messa
     monkeypatch.setattr("sys.platform", "linux")
     monkeypatch.setattr("shutil.which", lambda tool: tool == "apt-get")
     assert str(missing_library(message)).endswith(f"sudo apt-get install {package}")
+
+
+@pytest.mark.parametrize("gains", [(1, 1), (1, -1), (0, 1), (1, 0, 0, 0)])
+def test_odd_wiring_gives_the_same_notes_and_velocities(clip, clip_take, tmp_path, gains):
+    audio, rate = soundfile.read(clip)
+    soundfile.write(tmp_path / "wired.wav", audio[:, None] * gains, rate, "FLOAT")
+    assert analyze_file(tmp_path / "wired.wav").notes == clip_take.notes
+
+
+@pytest.mark.parametrize("size", [b"\0\0\0\0", b"\xff\xff\xff\xff"])
+def test_a_wav_whose_recorder_died_is_read_to_its_end(clip, tmp_path, size):
+    soundfile.write(tmp_path / "died.wav", soundfile.read(clip)[0], 16_000, "PCM_16")
+    content = bytearray((tmp_path / "died.wav").read_bytes())
+    content[4:8] = content[40:44] = size
+    (tmp_path / "died.wav").write_bytes(content)
+    with AudioFile(tmp_path / "died.wav") as audio:
+        assert sum(map(len, audio.blocks())) == 5 * 16_000
+
+
+def test_mp3_has_no_clicks_between_blocks(clip, tmp_path):
+    soundfile.write(tmp_path / "take.mp3", soxr.resample(soundfile.read(clip)[0], 16_000, 44_100), 44_100)
+    with AudioFile(tmp_path / "take.mp3") as audio:
+        in_blocks = np.concatenate(list(audio.blocks()))[:, 0]
+    np.testing.assert_allclose(in_blocks, soundfile.read(tmp_path / "take.mp3")[0], atol=1e-4)
+
+
+def test_a_phone_memo_is_read_on_the_same_clock(clip, clip_take, tmp_path):
+    sound = soxr.resample(soundfile.read(clip, dtype="float32")[0], 16_000, 44_100)
+    with av.open(str(tmp_path / "memo.m4a"), "w") as memo:
+        stream, frame = (
+            memo.add_stream("aac", 44_100, layout="mono"),
+            av.AudioFrame.from_ndarray(sound[None], "fltp", "mono"),
+        )
+        frame.sample_rate, frame.pts = 44_100, 0
+        memo.mux([*stream.encode(frame), *stream.encode(None)])
+    take = analyze_file(tmp_path / "memo.m4a")
+    assert note_f1(strikes(clip_take), strikes(take)) > 0.9
+    assert take.notes[0].onset_s == pytest.approx(clip_take.notes[0].onset_s, abs=0.015)

@@ -8,6 +8,7 @@ import soundfile
 from benchmarks.context import NACHKLANG, nachklang
 from benchmarks.servers import PLAYER_DEVICE, jack_player, running
 from nachklang import load_take
+from nachklang.settings import Settings, save_settings
 from tests.support import note_f1, strikes, wait_for
 
 
@@ -64,3 +65,10 @@ def test_a_killed_recorder_leaves_its_sound(jack, tmp_path):
     time.sleep(0.5)
     (path,) = tmp_path.glob("*.wav")
     assert soundfile.info(path).duration > 1.4
+
+
+def test_a_window_goes_on_without_a_remembered_port_that_has_gone(jack, monkeypatch, tmp_path):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    save_settings(Settings(input="system", midi_in="Clavinova", piano="disklavier-upright"))
+    nachklang("live", "--seconds", 0.5, "--record", tmp_path)
+    assert load_take(next(tmp_path.glob("*.json"))).piano == "disklavier-upright"

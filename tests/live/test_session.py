@@ -1,39 +1,31 @@
-import os
 import subprocess
-import sys
 from contextlib import closing
 
 import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.servers import jack_server, running, wait_for_jack_port
+from benchmarks.servers import jack_server
 from nachklang import NachklangError, Note, load_take
 from nachklang.live.hearing import Hearing
 from nachklang.live.level_check import gain_after_check
 from nachklang.live.protocol import Setup
 from nachklang.live.session import LiveSession
 from nachklang.takes.events import Events
-from tests.support import wait_for
-
-_KEYBOARD = """
-import sys, rtmidi
-port = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, "Piano").open_virtual_port("keys")
-for line in sys.stdin:
-    port.send_message(bytes.fromhex(line))
-"""
+from tests.support import midi_peer, wait_for
 
 
 def test_the_pianos_own_midi_is_kept_apart_as_measured(jack, tmp_path):
-    with running([sys.executable, "-c", _KEYBOARD]) as keyboard:
-        wait_for_jack_port("Piano:keys")
-        with closing(LiveSession(Setup(source="system", midi_in="piano"), tmp_path)) as session:
-            wait_for(lambda: session.recording, session.poll)
-            print("b04050", "903c46", "993c46", "903c00", sep="\n", file=keyboard.stdin, flush=True)
-            wait_for(lambda: any(note.release_s for note in session.measured.notes), session.poll)
-            struck_s = session.measured.notes[0].onset_s
-            assert struck_s == pytest.approx(session.time_s, abs=1)
-            wait_for(lambda: session.time_s > struck_s + 0.3, session.poll)
+    with (
+        midi_peer("Piano") as keyboard,
+        closing(LiveSession(Setup(source="system", midi_in="piano"), tmp_path)) as session,
+    ):
+        wait_for(lambda: session.recording, session.poll)
+        keyboard.send("b04050", "903c46", "993c46", "903c00")
+        wait_for(lambda: any(note.release_s for note in session.measured.notes), session.poll)
+        struck_s = session.measured.notes[0].onset_s
+        assert struck_s == pytest.approx(session.time_s, abs=1)
+        wait_for(lambda: session.time_s > struck_s + 0.3, session.poll)
     assert not load_take(session.saved[0]).notes
     take = load_take(session.saved[0].with_suffix(".measured.json"))
     assert take.measured
@@ -52,7 +44,7 @@ def test_a_lost_device_keeps_the_take_and_is_opened_again(jack, tmp_path):
             jack.wait(10)
         except subprocess.TimeoutExpired:
             jack.kill()
-        with jack_server(1024, os.environ["JACK_DEFAULT_SERVER"]):
+        with jack_server(1024):
             lost_s = session.time_s
             wait_for(lambda: session.time_s > lost_s + 0.2, session.poll)
             assert session.state == "listening"

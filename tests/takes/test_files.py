@@ -31,6 +31,7 @@ def test_version_1_settings_open_whole(samples, home):
     assert load_settings() == Settings(
         input="USB Mic", channel=2, midi_in="Piano", piano="disklavier-upright", gains_db={"USB Mic": 6.5},
         theme="light", roll_s=20, window_geometry=None, takes_folder="Takes",
+        thru={"source": "disklavier-grand", "target": "home"}, nudges={"home": {"60": -3}},
     )  # fmt: skip
 
 
@@ -69,3 +70,9 @@ def test_a_failed_save_leaves_the_old_file(clip_take, tmp_path, monkeypatch):
     with pytest.raises(NachklangError, match="no space left"):
         save_take(clip_take, tmp_path / "take.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_two_windows_do_not_undo_each_others_settings():
+    save_settings(Settings(nudges={"home": {"60": 2}}), thru=True)
+    save_settings(Settings(theme="light"))
+    assert load_settings() == Settings(theme="light", nudges={"home": {"60": 2}})

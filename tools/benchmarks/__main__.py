@@ -8,14 +8,13 @@ from pathlib import Path
 
 from benchmarks.context import Context
 
-_NAMES = ("accuracy", "latency", "speed", "memory", "window")
+_NAMES = ("accuracy", "latency", "speed", "memory", "window", "loudness", "listening", "transfer", "thru")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"some of: {', '.join(_NAMES)} (default: all)")
     parser.add_argument("--shared", type=Path, default=Path(__file__).parents[3] / "shared", metavar="DIR")
-    parser.add_argument("--peer-python", type=Path, help="a Python that has basic-pitch (default: install one)")
     args = parser.parse_args()
     if unknown := set(args.names) - set(_NAMES):
         parser.error(f"no such benchmark: {', '.join(unknown)}")
@@ -27,7 +26,7 @@ def main() -> None:
             os.environ["NACHKLANG_HOME"] = scratch
             module = import_module(f"benchmarks.{name}")
             print(f"{name}: {(module.__doc__ or '').splitlines()[0]}", flush=True)
-            module.run(Context(args.shared.resolve(), Path(scratch), args.peer_python))
+            module.run(Context(args.shared.resolve(), Path(scratch)))
 
 
 if __name__ == "__main__":

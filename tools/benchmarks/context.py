@@ -1,10 +1,14 @@
 """What every benchmark is given, and how it reports."""
 
 import json
+import os
 import subprocess
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+import platformdirs
 
 NACHKLANG = (sys.executable, "-m", "nachklang_cli")
 
@@ -14,7 +18,6 @@ class Context:
     shared: Path
     """The folder with `data` and `tools`."""
     scratch: Path
-    peer_python: Path | None
 
     @property
     def data(self) -> Path:
@@ -31,6 +34,17 @@ class Context:
 
 def nachklang(*arguments: object) -> str:
     return subprocess.run([*NACHKLANG, *map(str, arguments)], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def peer_python(name: str, *installs: Sequence[str], interpreter: str = sys.executable) -> Path:
+    """Return the Python of a peer's own environment, which is made on first use in NACHKLANG_PEERS or the cache."""
+    folder = Path(os.environ.get("NACHKLANG_PEERS") or platformdirs.user_cache_dir("nachklang"), name)
+    if not (folder / "ready").exists():
+        subprocess.run([interpreter, "-m", "venv", folder], check=True)
+        for packages in installs:
+            subprocess.run([folder / "bin/python", "-m", "pip", "install", "--quiet", *packages], check=True)
+        (folder / "ready").touch()
+    return folder / "bin/python"
 
 
 def report(what: str, value: float, unit: str = "", *, least: float | None = None, most: float | None = None) -> None:

@@ -1,7 +1,6 @@
 """A private JACK server and a private X server, for benchmarks and tests."""
 
 import os
-import secrets
 import subprocess
 import sys
 import time
@@ -26,15 +25,23 @@ PLAYER_DEVICE = "PortAudio"
 
 
 @contextmanager
-def running(command: Sequence[object], *, piped: bool = False) -> Iterator["subprocess.Popen[str]"]:
-    """Keep a process for the length of a block. Its input stays open, so a shell-like program waits."""
+def running(
+    command: Sequence[object], *, piped: bool = False, shell: bool = False
+) -> Iterator["subprocess.Popen[str]"]:
+    """Keep a process for the length of a block.
+
+    A `shell` runs until its input ends. It is ended that way, since a JACK client that is killed stalls the server.
+    """
     output = subprocess.PIPE if piped else subprocess.DEVNULL
     arguments = [str(part) for part in command]
     with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=output, stderr=output, text=True) as process:
         try:
             yield process
         finally:
-            process.terminate()
+            if shell and process.stdin:
+                process.stdin.close()
+            else:
+                process.terminate()
             try:
                 process.wait(10)
             except subprocess.TimeoutExpired:
@@ -55,9 +62,10 @@ def _environment(**values: str) -> Iterator[None]:
 
 
 @contextmanager
-def jack_server(period: int = 512, name: str | None = None) -> Iterator["subprocess.Popen[str]"]:
+def jack_server(period: int = 512) -> Iterator["subprocess.Popen[str]"]:
     """Start JACK with no hardware, and make it the server of this process and its children."""
-    name = name or f"nachklang-{secrets.token_hex(4)}"
+    # JACK has room for eight servers, and frees the place of one that crashed only for the same name.
+    name = "nachklang-private"
     with (
         _environment(JACK_DEFAULT_SERVER=name, JACK_NO_START_SERVER="1", JACK_NO_AUDIO_RESERVATION="1"),
         running(["jackd", "-n", name, "-r", "-S", "-d", "dummy", "-r", 48_000, "-p", period]) as server,
@@ -77,7 +85,7 @@ def wait_for_jack_port(name: str) -> None:
 @contextmanager
 def jack_player(path: Path) -> Iterator["subprocess.Popen[str]"]:
     """A JACK client, seen as the input PLAYER_DEVICE. It plays the file whenever a line is written to it."""
-    with running([sys.executable, "-c", _PLAYER, path]) as player:
+    with running([sys.executable, "-c", _PLAYER, path], shell=True) as player:
         wait_for_jack_port(f"{PLAYER_DEVICE}:out_0")
         yield player
 
@@ -88,3 +96,14 @@ def x_server() -> Iterator[None]:
         assert server.stdout
         with _environment(DISPLAY=f":{server.stdout.readline().strip()}", QT_QPA_PLATFORM="xcb"):
             yield
+
+
+@contextmanager
+def jack_synth(soundfont: Path) -> Iterator[str]:
+    """FluidSynth on JACK. Give the name of its MIDI port and of its audio output."""
+    name = "sampled-piano"
+    options = ["-a", "jack", "-m", "jack", "-r", 48_000, "-o", f"audio.jack.id={name}", "-o", f"midi.jack.id={name}"]
+    with running(["fluidsynth", "-q", *options, soundfont], shell=True):
+        wait_for_jack_port(f"{name}:midi_00")
+        wait_for_jack_port(f"{name}:right")
+        yield name

@@ -3,28 +3,14 @@
 import os
 import re
 import subprocess
-import sys
 import time
 from pathlib import Path
 
-import platformdirs
-
-from benchmarks.context import Context, nachklang, report
+from benchmarks.context import Context, nachklang, peer_python, report
 from nachklang.analysis.offline import analyze_file
 from nachklang.takes.midi import save_take_and_midi
 
 _PEER_NEEDS = ("onnxruntime", "librosa", "resampy", "soxr", "soundfile", "pretty_midi", "mir_eval")
-
-
-def _installed_peer() -> Path:
-    folder = Path(platformdirs.user_cache_dir("nachklang"), "basic-pitch")
-    python = folder / "bin/python"
-    if not (folder / "ready").exists():
-        subprocess.run([sys.executable, "-m", "venv", str(folder)], check=True)
-        for packages in (_PEER_NEEDS, ("--no-deps", "basic-pitch==0.4.0")):
-            subprocess.run([str(python), "-m", "pip", "install", "--quiet", *packages], check=True)
-        (folder / "ready").touch()
-    return python
 
 
 def _children_cpu_s() -> float:
@@ -32,8 +18,11 @@ def _children_cpu_s() -> float:
 
 
 def run(context: Context) -> None:
-    folder = context.grand[0].parent
-    peer = [context.peer_python or _installed_peer(), context.shared / "tools/run-peer", "basic-pitch", folder]
+    folder, python = (
+        context.grand[0].parent,
+        peer_python("basic-pitch", _PEER_NEEDS, ("--no-deps", "basic-pitch==0.4.0")),
+    )
+    peer: list[str | Path] = [python, context.shared / "tools/run-peer", "basic-pitch", folder]
     # Both sides compile code on their first run, so the second counts.
     for _ in range(2):
         printed = subprocess.run([*peer, context.scratch / "peer"], check=True, capture_output=True, text=True).stdout

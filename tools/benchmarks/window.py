@@ -37,7 +37,7 @@ def _frame_times(path: Path) -> list[float]:
     session, frames = LiveSession(Setup(source=path, audible=False)), _Frames()
     window = MonitorWindow(session, Settings())
     window.resize(1920, 1080)
-    window.findChild(Roll).installEventFilter(frames)
+    QObject.installEventFilter(window.findChildren(Roll)[0], frames)
     session.wait_until_open()
     app.run(window, lambda: session.is_over)
     return frames.times_s

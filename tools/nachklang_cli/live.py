@@ -11,10 +11,10 @@ from nachklang.errors import NachklangError
 from nachklang.live.protocol import Setup
 from nachklang.live.session import LiveSession
 from nachklang.profiles.library import find_piano
-from nachklang.settings import Settings, load_settings
+from nachklang.settings import Settings
 from nachklang.storage import make_folder
 from nachklang_cli.options import Commands, add_command, add_hearing, number
-from nachklang_cli.output import MISTAKE, counted, say, warn
+from nachklang_cli.output import MISTAKE, counted, say, usable_settings, warn
 from nachklang_cli.stopping import stop_requests
 from nachklang_cli.terminal_meters import show_meters
 from nachklang_gui.display import draw_offscreen, has_display
@@ -41,14 +41,11 @@ def run(args: argparse.Namespace) -> int:
     windowed = not args.no_window and has_display()
     if args.screenshot and not windowed:
         draw_offscreen()
-    try:
-        settings = load_settings()
-    except NachklangError as error:
-        warn(f"{error}; using the defaults")
-        settings = Settings()
+    settings = usable_settings()
     if args.record:
         make_folder(args.record)
-    with stop_requests() as asked_to_stop, closing(_open(args, settings, remembering=windowed)) as session:
+    opener = _open_as_last_time if windowed and args.input is None else _open
+    with stop_requests() as asked_to_stop, closing(opener(args, settings)) as session:
 
         def finished() -> bool:
             return asked_to_stop() or (args.seconds is not None and session.time_s >= args.seconds)
@@ -74,20 +71,30 @@ def _source(name: str | None) -> Path | str | None:
     return Path(name) if name and is_file else name
 
 
-def _open(args: argparse.Namespace, settings: Settings, *, remembering: bool) -> LiveSession:
-    """With no --input, a window takes up where it left off, unless those devices have gone."""
-    if remembering and args.input is None and (settings.input or settings.midi_in or settings.piano):
-        remembered = {name: getattr(settings, name) for name in ("input", "channel", "midi_in", "piano")}
-        filled = argparse.Namespace(**vars(args) | {k: v for k, v in remembered.items() if getattr(args, k) is None})
+def _open_as_last_time(args: argparse.Namespace, settings: Settings) -> LiveSession:
+    """A window takes up where it left off, less any piano, port or input that has gone."""
+    names, troubles = ("input", "channel", "midi_in", "piano"), []
+    remembered = {name: value for name in names if getattr(args, name) is None and (value := getattr(settings, name))}
+    while remembered:
         try:
-            session = _open(filled, settings, remembering=False)
+            session = _open(argparse.Namespace(**vars(args) | remembered), settings)
             session.wait_until_open()
+            break
         except NachklangError as error:
-            session = _open(args, settings, remembering=False)
-            session.notices.append(f"{error}; using the defaults")
-        else:
-            args.piano = filled.piano
-        return session
+            troubles.append(f"{error}; going on without it")
+            # An error begins with the name of what failed.
+            gone = [name for name, value in remembered.items() if str(error).startswith(f"{value}:")] or names
+            remembered = {
+                k: v for k, v in remembered.items() if k not in gone and (k != "channel" or "input" not in gone)
+            }
+    else:
+        session = _open(args, settings)
+    args.piano = remembered.get("piano", args.piano)
+    session.notices += troubles
+    return session
+
+
+def _open(args: argparse.Namespace, settings: Settings) -> LiveSession:
     setup = Setup(
         source=_source(args.input),
         channel=args.channel,

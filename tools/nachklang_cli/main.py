@@ -10,10 +10,10 @@ from typing import NoReturn
 import nachklang
 from nachklang.errors import NachklangError, describe
 from nachklang.system_libraries import missing_library
-from nachklang_cli import analyze, demo, devices, live
+from nachklang_cli import analyze, demo, devices, live, piano, thru, transfer
 from nachklang_cli.output import MISTAKE, warn
 
-_COMMANDS = (demo, live, devices, analyze)
+_COMMANDS = (demo, live, devices, analyze, piano, transfer, thru)
 
 
 class _Parser(argparse.ArgumentParser):

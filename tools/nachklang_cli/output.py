@@ -7,6 +7,9 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
+from nachklang.errors import NachklangError
+from nachklang.settings import Settings, load_settings
+
 MISTAKE = 2
 """The exit status for anything that the user can put right."""
 _LOG_EVERY_S = 10.0
@@ -43,3 +46,12 @@ def progress(what: str, total: float) -> Iterator[Callable[[float], object]]:
             print(f"{what} {min(done / total, 1):.0%}", file=sys.stderr, flush=True)
 
     yield advance
+
+
+def usable_settings() -> Settings:
+    """Damaged settings get a warning, and do not stop the work."""
+    try:
+        return load_settings()
+    except NachklangError as error:
+        warn(f"{error}; using the defaults")
+        return Settings()

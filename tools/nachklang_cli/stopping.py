@@ -7,11 +7,15 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def stop_requests() -> Iterator[Callable[[], bool]]:
-    """Give a function that says whether Ctrl-C, a kill or a closing terminal has asked us to stop."""
+def stop_requests(*, interrupting: bool = False) -> Iterator[Callable[[], bool]]:
+    """Give a function that says whether Ctrl-C, a kill or a closing terminal has asked us to stop.
+
+    Code that waits for input cannot ask, and has them raise KeyboardInterrupt with `interrupting`.
+    """
     asked = threading.Event()
     numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    usual = {number: signal.signal(number, lambda *_: asked.set()) for number in numbers}
+    on_signal = signal.default_int_handler if interrupting else lambda *_: asked.set()
+    usual = {number: signal.signal(number, on_signal) for number in numbers}
     try:
         yield asked.is_set
     finally:

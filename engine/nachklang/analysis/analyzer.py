@@ -90,7 +90,7 @@ class Analyzer:
         frames = self._listener.process(spectra)
         if self._on_frames:
             self._on_frames(frames)
-        times_s = (self._frame_count + 1 + np.arange(len(spectra))) * HOP_S
+        times_s = (self._frame_count + 1 + np.arange(len(spectra), dtype=np.float64)) * HOP_S
         self._frame_count += len(spectra)
         self._touch.gain_db = self.gain_db
         notes, released = self._notes.process(frames.keys, times_s)

@@ -8,7 +8,8 @@ import numpy as np
 
 import nachklang_models as contract
 from nachklang.analysis.analyzer import Analyzer
-from nachklang.audio.files import AudioFile, check_channel, mono
+from nachklang.audio.downmix import Downmix
+from nachklang.audio.files import AudioFile, check_channel
 from nachklang.audio.meter import clipped_samples
 from nachklang.audio.spectra import HOP_S
 from nachklang.errors import NachklangError
@@ -35,7 +36,7 @@ def analyze_file(
     """
     piano = None if piano is None else find_piano(piano)
     notes: list[Note] = []
-    refiner, live_depths, clipped = PedalRefiner(), [], 0
+    downmix, refiner, live_depths, clipped = Downmix(channel), PedalRefiner(), [], 0
     with AudioFile(Path(path)) as audio:
         check_channel(channel, audio.channel_count, path)
         try:
@@ -46,7 +47,7 @@ def analyze_file(
             analyzer._on_frames = refiner.add
         for block in audio.blocks():
             clipped += clipped_samples(block if channel is None else block[:, channel - 1])
-            update = analyzer.process(mono(block, channel))
+            update = analyzer.process(downmix.process(block))
             notes += update.released
             live_depths.append(update.pedal_depths)
             if progress:

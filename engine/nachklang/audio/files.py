@@ -3,6 +3,7 @@
 libsndfile goes first, since it places MP3 on the right clock. FFmpeg, through PyAV, takes what it cannot open.
 """
 
+import os
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -18,6 +19,13 @@ from nachklang.quiet import quiet_stderr
 
 Blocks = Generator[NDArray[np.float32], None, None]
 _BLOCK_FRAMES = 32_768
+_LARGEST_HEADER_BYTES = 4096
+
+
+class _ForwardOnly(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        """soundfile seeks after every read where it can, and in MP3 each seek leaves a click."""
+        return False
 
 
 class AudioFile:
@@ -64,7 +72,9 @@ class AudioFile:
         return NachklangError(f"{self.path}: damaged or cut short after {frames_read / self.sample_rate:.1f} s")
 
     def _open_with_libsndfile(self, file: BinaryIO, stack: ExitStack) -> Blocks:
-        sound = stack.enter_context(soundfile.SoundFile(file))
+        sound = stack.enter_context(_ForwardOnly(file))
+        if not sound.frames and sound.format in ("WAV", "WAVEX") and file.seek(0, os.SEEK_END) > _LARGEST_HEADER_BYTES:
+            raise soundfile.SoundFileError("the recorder never wrote the length; FFmpeg reads on to the end")
         self.sample_rate, self.channel_count = sound.samplerate, sound.channels
         self.duration_s = sound.frames / sound.samplerate if sound.frames < 2**48 else 0.0
 
@@ -104,14 +114,6 @@ class AudioFile:
                 raise self._damaged(done) from error
 
         return read()
-
-
-def mono(block: NDArray[np.float32], channel: int | None = None) -> NDArray[np.float32]:
-    """Take one channel of (frames, channels), counted from 1, or the mean of all."""
-    if channel is not None or block.shape[1] == 1:
-        return block[:, (channel or 1) - 1]
-    with np.errstate(invalid="ignore", over="ignore"):
-        return block @ np.full(block.shape[1], 1 / block.shape[1], np.float32)
 
 
 def check_channel(channel: int | None, count: int, source: object) -> None:

@@ -11,7 +11,7 @@ from nachklang.midi.ports import Port
 from nachklang.profiles.profile import Profile
 from nachklang.takes.events import Events
 
-_CHECK_EVERY_S = 0.5
+_CHECK_EVERY_S = 0.2
 
 
 class MidiInput:
@@ -22,13 +22,12 @@ class MidiInput:
         self._reader = KeyboardReader(piano)
         self._arrived: deque[tuple[list[int], float]] = deque()
         self._checked_at = time.monotonic()
-        self._port: Port | None = None
-        self.name = self._connect(name)
+        self._port, self._away = Port(name, "input"), False
+        self._port.listen(self._receive)
+        self.name = self._port.name
 
-    def _connect(self, name: str) -> str:
-        self._port = Port(name, "input")
-        self._port.listen(lambda message: self._arrived.append((message, self._now_s())))
-        return self._port.name
+    def _receive(self, message: list[int]) -> None:
+        self._arrived.append((message, self._now_s()))
 
     def read(self, into: Events) -> str | None:
         """Return a line for the user if the port has just gone or come back."""
@@ -37,17 +36,19 @@ class MidiInput:
         if time.monotonic() - self._checked_at < _CHECK_EVERY_S:
             return None
         self._checked_at = time.monotonic()
-        if self._port is None:
+        present = self._port.is_present()
+        if present and self._away:
             with suppress(NachklangError):
-                return f"{self._connect(self.name)}: the MIDI input is back"
-        elif not self._port.is_present():
-            self.close()
+                self._port.reopen()
+                self._port.listen(self._receive)
+                self._away = False
+                return f"{self.name}: the MIDI input is back"
+        elif not present and not self._away:
+            self._away = True
             self._reader.release_all(self._now_s(), into)
             into.pedal.append((self._now_s(), 0.0))
             return f"{self.name}: the MIDI input has gone; waiting for it"
         return None
 
     def close(self) -> None:
-        if self._port:
-            self._port.close()
-            self._port = None
+        self._port.close()

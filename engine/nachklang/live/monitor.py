@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.audio.files import mono
+from nachklang.audio.downmix import Downmix
 from nachklang.audio.meter import InputLevel, InputMeter, clipped_samples
 from nachklang.audio.microphone import Microphone
 from nachklang.audio.player import FilePlayer
@@ -42,13 +42,14 @@ class Monitor:
             else Microphone(setup.source, setup.channel)
         )
         cleanup.callback(source.close)
-        self._midi = self._speaker = self._wave = None
+        self._wave: WaveWriter | None = None
+        self._midi = self._speaker = None
         if setup.midi_in is not None:
             midi = MidiInput(setup.midi_in, setup.piano, lambda: start_s + source.now_s())
             self._midi = cleanup.enter_context(closing(midi))
         self._hearing = Hearing(source.sample_rate, setup.piano, setup.gain_db, start_s)
         self._meter, self._level = InputMeter(source.sample_rate), InputLevel()
-        self._dropouts = 0
+        self._downmix, self._dropouts = Downmix(), 0
         if setup.audible and isinstance(source, FilePlayer):
             with suppress(NachklangError):
                 speaker = Speaker(source.sample_rate, 1 if setup.channel else source.channel_count)
@@ -104,7 +105,7 @@ class Monitor:
                 self._speaker = None
                 self._report(protocol.Notice(str(error)))
         heard = Events()
-        self._hearing.process(mono(block), heard)
+        self._hearing.process(self._downmix.process(block), heard)
         self._level = self._meter.process(block)
         self._tick(heard, clipped_samples(block) if self._level.warning == "clipping" else 0)
 

@@ -44,5 +44,5 @@ class DeviceScan:
 
     def close(self) -> None:
         if self._worker:
-            self._worker.close(0)
+            self._worker.close(wait=False)
             self._worker = None

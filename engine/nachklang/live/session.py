@@ -171,7 +171,7 @@ class LiveSession:
     def _end(self, trouble: str | None) -> None:
         if not self._worker:
             return
-        self._worker.close(0.3 if self.state == "listening" else 0)
+        self._worker.close(wait=False)
         self._worker, self.level = None, InputLevel()
         self._save(None)
         for trail in (self.heard, self.measured):

@@ -1,6 +1,8 @@
 """MIDI ports by name, on whichever of the machine's MIDI systems has them."""
 
+import gc
 import re
+import time
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
@@ -14,6 +16,7 @@ VIRTUAL = "virtual"
 """The name `virtual`, or `virtual:LABEL`, makes a port that other programs connect to."""
 CLIENT_NAME = "Nachklang"
 _QUEUE_MESSAGES = 4096
+_SETTLE_S = 0.08
 
 
 def _rtmidi() -> Any:
@@ -63,11 +66,20 @@ def is_virtual(name: str) -> bool:
     return name.partition(":")[0] == VIRTUAL
 
 
+def whole_name(wanted: str, direction: Direction) -> str:
+    if is_virtual(wanted):
+        return wanted
+    names = port_names(direction)
+    return names[choose(wanted, names, f"MIDI {direction}")]
+
+
 class Port:
     """An open port. `name` is its whole name, by which it can be opened again."""
 
     def __init__(self, wanted: str, direction: Direction) -> None:
-        clients, self._client = _clients(direction), None
+        self._direction, self._listening = direction, False
+        self._client: Any = None
+        clients = _clients(direction)
         try:
             self.name = self._open(wanted, direction, clients)
         except _rtmidi().RtMidiError as error:
@@ -104,9 +116,32 @@ class Port:
 
     def listen(self, receive: Callable[[list[int]], None], *, everything: bool = False) -> None:
         """Have each message passed to `receive`, on rtmidi's thread. `everything` adds SysEx, clock and sensing."""
-        assert self._client
+        while self._client.get_message():
+            pass  # what came while nobody listened is stale
+        self._listening = True
         self._client.ignore_types(not everything, not everything, not everything)
         self._client.set_callback(lambda event, _: receive(event[0]))
+
+    def stop_listening(self) -> None:
+        """rtmidi holds the interpreter while it waits for the driver, which a running callback would deadlock."""
+        if self._listening:
+            self._listening = False
+            # Cancelling frees the callback, which its thread may be just about to call.
+            kept = gc.get_referents(self._client)
+            self._client.cancel_callback()
+            time.sleep(_SETTLE_S)
+            kept.clear()
+
+    def reopen(self) -> None:
+        """Connect again to a port that has come back."""
+        self.stop_listening()
+        try:
+            with quiet_stderr():
+                self._client.close_port()
+                self._client.open_port(_names(self._client).index(self.name), self._direction)
+        except (ValueError, _rtmidi().RtMidiError) as error:
+            raise NachklangError(f"{self.name}: cannot open the MIDI {self._direction} again") from error
+        time.sleep(_SETTLE_S)  # JACK connects at its next cycle
 
     def send(self, message: Sequence[int]) -> None:
         if self._client:
@@ -117,6 +152,8 @@ class Port:
         return is_virtual(self.name) or self.name in _names(self._client)
 
     def close(self) -> None:
+        self.stop_listening()
         client, self._client = self._client, None
         if client:
+            time.sleep(_SETTLE_S)  # for the last messages to leave
             _release([client])

@@ -26,11 +26,11 @@ class TouchReader:
     def __call__(self, pitch: int, level_db: float, guess: float) -> tuple[int, float]:
         velocity = min(max(round(guess), 1), 127)
         if self.piano is None:
-            return velocity, reference_piano().loudness_of(pitch, velocity)
+            return velocity, round(reference_piano().loudness_of(pitch, velocity), 4)
         if self.piano.levels_recorded:
             level_db -= self.gain_db
         else:
             self._gains_db.append(level_db - self.piano.level_of(pitch, velocity))
             level_db -= fmean(self._gains_db)
         velocity = self.piano.velocity_at_level(pitch, level_db)
-        return velocity, self.piano.loudness_of(pitch, velocity)
+        return velocity, round(self.piano.loudness_of(pitch, velocity), 4) or 1e-4

@@ -32,7 +32,7 @@ class NoteTracker:
         released: list[Note] = []
         firing = keys[..., contract.ONSET] >= ONSET_THRESHOLD
         lifted = (keys[..., contract.HELD] < _HELD_THRESHOLD).tolist()
-        rows = zip(keys, firing, firing.any(axis=1).tolist(), lifted, times_s.tolist(), strict=True)
+        rows = zip(keys, firing, np.asarray(firing.any(axis=1)).tolist(), lifted, times_s.tolist(), strict=True)
         for frame, fired, any_fired, is_up, now_s in rows:
             held_s = now_s - contract.HELD_DELAY_FRAMES * HOP_S
             for key, note in list(self._held.items()):

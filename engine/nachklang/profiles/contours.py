@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from nachklang.keys import LOWEST_PITCH, PITCHES
 from nachklang.loudness.register import register_shares
 from nachklang.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
+from nachklang.profiles.curves import rising
 from nachklang.profiles.profile import TABLE_SHAPE, VELOCITIES, Cell, Profile, Table
 
 Contours = Mapping[int, Mapping[int, float]]
@@ -40,7 +41,13 @@ def profile_from_contours(
 def profile_from_loudness(loudness_sone: Table, cells: NDArray[np.uint8], *, name: str, method: str) -> Profile:
     """Make a profile where no level was recorded, with levels estimated from the loudness."""
     level_db = phon(loudness_sone * register_shares()[:, None]) - FULL_SCALE_DB_SPL
-    return Profile(name=name, method=method, level_db=level_db, loudness_sone=loudness_sone.round(4), cells=cells)
+    return Profile(name=name, method=method, level_db=level_db, loudness_sone=loudness_sone, cells=cells)
+
+
+def equal_loudness_contour(profile: Profile, velocity: int, pitch: int = 69) -> NDArray[np.float64]:
+    """Return the velocity at which each key is as loud as one note."""
+    loudness_phon = float(phon(profile.loudness_of(pitch, velocity)))
+    return np.array([np.interp(loudness_phon, row, VELOCITIES) for row in rising(phon(profile.loudness_sone))])
 
 
 def _continued(velocities: NDArray[np.float64], curve: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from nachklang.errors import NachklangError
 from nachklang.keys import PITCHES, pitch_name
-from nachklang.profiles.profile import VELOCITIES, Cell, PedalPoints, Profile
+from nachklang.profiles.profile import VELOCITIES, Cell, PedalPoints, Profile, Ribbon
 from nachklang.storage import read_document, write_document
 
 _VERSION = 1
@@ -33,6 +33,7 @@ def save_profile(profile: Profile, path: str | os.PathLike[str]) -> None:
         "method": profile.method,
         "levels_recorded": profile.levels_recorded,
         "pedal": asdict(profile.pedal) if profile.pedal else None,
+        "ribbons": [ribbon._asdict() for ribbon in profile.ribbons],
         "keys": keys,
     }
     write_document(Path(path), "profile", _VERSION, fields)
@@ -56,7 +57,15 @@ def load_profile(path: str | os.PathLike[str]) -> Profile:
             cells=np.array(cells, np.uint8),
             levels_recorded=bool(fields["levels_recorded"]),
             pedal=pedal or None,
+            ribbons=tuple(_ribbon(row, number) for number, row in enumerate(fields["ribbons"], 1)),
         )
+
+
+def _ribbon(row: dict[str, Any], number: int) -> Ribbon:
+    ribbon = Ribbon(*(row[name] for name in Ribbon._fields))
+    if ribbon.pitch not in PITCHES or not 1 <= ribbon.low <= ribbon.median <= ribbon.high <= 127:
+        raise ValueError(f"ribbon {number} must have a piano key, and quartiles that rise from 1 to 127")
+    return ribbon
 
 
 def _key(row: Any, pitch: int) -> tuple[list[float], list[float], list[Cell]]:

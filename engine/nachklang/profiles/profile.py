@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +26,7 @@ class Cell(IntEnum):
 
 @dataclass(frozen=True)
 class PedalPoints:
-    """The CC64 values at which the pedal rests, half damps the strings, and is fully down."""
+    """The CC64 values up to which the dampers rest, at which they half damp, and from which they are fully clear."""
 
     rest: int
     half: int
@@ -37,6 +38,16 @@ class PedalPoints:
                 f"the pedal's rest, half and full points must rise from 0 to 127, not {self.rest}, {self.half}, "
                 f"{self.full}"
             )
+
+
+class Ribbon(NamedTuple):
+    """The quartiles of the velocities at which listeners heard `pitch` as equal to a test's reference tone."""
+
+    reference_velocity: int
+    pitch: int
+    low: float
+    median: float
+    high: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,6 +63,7 @@ class Profile:
     levels_recorded: bool = False
     """Whether `level_db` is what a microphone recorded, relative to full scale. Otherwise only differences count."""
     pedal: PedalPoints | None = None
+    ribbons: tuple[Ribbon, ...] = ()
 
     def level_of(self, pitch: int, velocity: int) -> float:
         return float(self.level_db[_cell(pitch, velocity)])

@@ -1,5 +1,6 @@
 """A performance while it is still arriving."""
 
+import math
 from bisect import bisect_right
 from dataclasses import dataclass, field, replace
 
@@ -26,6 +27,8 @@ class Trail:
     def __init__(self) -> None:
         self._notes: dict[tuple[int, float], Note] = {}
         self.pedal: list[PedalPoint] = []
+        self._turns_s: list[float] = []
+        """When the pedal went down, up, down, and so on."""
 
     @property
     def notes(self) -> list[Note]:
@@ -47,6 +50,16 @@ class Trail:
     def add(self, events: Events) -> None:
         self._notes.update(((note.pitch, note.onset_s), note) for note in (*events.notes, *events.released))
         self.pedal += events.pedal
+        for time_s, depth in events.pedal:
+            if (depth >= 0.5) != len(self._turns_s) % 2:
+                self._turns_s.append(time_s)
+
+    def pedal_up_from(self, time_s: float) -> float:
+        """Return the first moment, from a time on, at which the pedal is up."""
+        place = bisect_right(self._turns_s, time_s)
+        if place % 2 == 0:
+            return time_s
+        return self._turns_s[place] if place < len(self._turns_s) else math.inf
 
     def let_go(self, time_s: float) -> None:
         """Release every key and the pedal."""
@@ -56,6 +69,7 @@ class Trail:
 
     def forget_before(self, time_s: float) -> None:
         self._notes = {key: n for key, n in self._notes.items() if n.release_s is None or n.release_s >= time_s}
+        del self._turns_s[: bisect_right(self._turns_s, time_s) // 2 * 2]
         del self.pedal[: self.pedal_index(time_s)]
 
     def pedal_index(self, time_s: float) -> int:

@@ -21,9 +21,4 @@ class Scene:
         """Return how long a heard note sounds on under the pedal, up to a few seconds past its release."""
         if note.release_s is None:
             return self.time_s
-        end_s, pedal = min(note.release_s + _RING_S, self.time_s), self.heard.pedal
-        for place in range(self.heard.pedal_index(note.release_s), len(pedal)):
-            time_s, depth = pedal[place]
-            if depth < 0.5 or time_s > end_s:
-                return min(max(time_s, note.release_s), end_s)
-        return end_s if pedal else note.release_s
+        return min(self.heard.pedal_up_from(note.release_s), note.release_s + _RING_S, self.time_s)

@@ -13,7 +13,7 @@ from nachklang_gui.controls import Picker, captioned
 
 
 class SourcePickers(QWidget):
-    changed = pyqtSignal(str, object)
+    changed = pyqtSignal(str, object, arguments=["field", "value"])
     """The field of `Setup`, and the value picked for it. A piano comes as its name."""
 
     def __init__(self) -> None:

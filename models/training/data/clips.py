@@ -82,8 +82,9 @@ class ClipSource:
         dry = render(performance, draw_instrument(bank, rng), self._key_noises, self._seconds, rng)
         room = room_response(rng.uniform(0.25, 2.4), rng.uniform(-5, 14), rng)
         response = convolve(room, microphone_response(rng))
-        levels_db = a_weighted_level_db(convolve(dry.attacks, response), SAMPLE_RATE) if len(dry.attacks) else []
-        return convolve(dry.audio, response), performance, np.asarray(levels_db)
+        attacks = convolve(dry.attacks, response) if len(dry.attacks) else None
+        levels_db = np.empty(0) if attacks is None else a_weighted_level_db(attacks, SAMPLE_RATE)
+        return convolve(dry.audio, response), performance, levels_db
 
     def _played(self) -> Performance:
         rng = self._rng

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import symusic
@@ -41,7 +42,8 @@ class Performance:
 
 
 def read_performance(path: Path) -> Performance:
-    tracks = symusic.Score(path, ttype="second").tracks
+    score: Any = symusic.Score(path, ttype="second")
+    tracks = score.tracks
     notes = sorted((n.start, n.end, n.pitch, n.velocity) for track in tracks for n in track.notes)
     pedal = [(c.time, c.value) for track in tracks for c in track.controls if c.number == 64]
     pedal.sort(key=lambda row: row[0])

@@ -58,7 +58,7 @@ def draw_instrument(bank: Bank, rng: np.random.Generator, *, wildness: float = 1
         return rng.normal(0, spread * wildness, KEY_COUNT)
 
     def drifting(spread: float) -> Array:
-        return np.interp(_PITCHES, np.linspace(21, 108, 6), rng.normal(0, spread * wildness, 6))
+        return np.asarray(np.interp(_PITCHES, np.linspace(21, 108, 6), rng.normal(0, spread * wildness, 6)))
 
     concert_pitch = rng.uniform(-0.36, 0.28) if rng.random() < 0.25 else rng.normal(0.02, 0.07)
     stretch = rng.normal(0, 0.1) * ((_PITCHES - 64) / 44) ** 3

@@ -1,0 +1,1 @@
+"""Measuring a piano with a sweep of notes."""

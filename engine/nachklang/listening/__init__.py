@@ -1,0 +1,1 @@
+"""Measuring a piano by ear."""

@@ -1,0 +1,1 @@
+"""Rewriting velocities so that another piano is as loud."""

@@ -1,0 +1,28 @@
+"""What the table does to one message. Files and live ports both come through here."""
+
+from nachklang.midi.messages import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, SUSTAIN, VELOCITY_PREFIX
+from nachklang.transfer.table import TransferTable
+
+
+def is_prefix(status: int, number: int) -> bool:
+    return status & 0xF0 == CONTROL and number == VELOCITY_PREFIX and status & 0x0F != DRUM_CHANNEL
+
+
+def is_note(status: int) -> bool:
+    """A prefix belongs to the next of these on its channel."""
+    return status & 0xF0 in (NOTE_ON, NOTE_OFF)
+
+
+def is_strike(status: int, value: int) -> bool:
+    return status & 0xF0 == NOTE_ON and value > 0 and status & 0x0F != DRUM_CHANNEL
+
+
+def remap(table: TransferTable, status: int, number: int, value: int, prefix: int | None) -> tuple[int, int | None]:
+    """Return the message's new value, and that of its CC88 prefix."""
+    if is_strike(status, value):
+        if prefix is None:
+            return int(table.velocities[number, value]), None
+        return table.fine_velocity(number, value, prefix)
+    if status & 0xF0 == CONTROL and number == SUSTAIN and status & 0x0F != DRUM_CHANNEL:
+        return int(table.pedal[value]), prefix
+    return value, prefix

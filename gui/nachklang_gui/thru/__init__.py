@@ -1,0 +1,1 @@
+"""The window for live velocity transfer."""

@@ -1,0 +1,87 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from nachklang import find_piano
+from nachklang.midi.smf import parse_midi, read_midi
+from nachklang.transfer.files import transfer_midi
+from nachklang.transfer.stream import Remapper
+from nachklang.transfer.table import Shaping, TransferTable, build_table
+from tests.support import smf
+
+TABLE = build_table(find_piano("disklavier-grand"), find_piano("disklavier-upright"), Shaping(match="absolute"))
+PIANOS = ("--from", "disklavier-grand", "--to", "disklavier-upright")
+
+
+def doubling():
+    table = TransferTable()
+    table.velocities[:] = (2 * table.velocities.astype(int)).clip(0, 127)
+    return table
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("00903c20 103c00 10803c20", "00903c40 103c00 10803c20"),  # releases stay
+        ("00993c20 00b95840 00993c20", "00993c20 00b95840 00993c20"),  # so do drums
+        ("00a03c20 00b04020 00c020 00f00220f7", "00a03c20 00b04020 00c020 00f00220f7"),
+        ("00b05860 00913c20 00903c20", "00b05840 00913c40 00903c41"),  # 32¾ becomes 65½, on its own channel
+        ("00b05860 00803c20 00903c20", "00b05860 00803c20 00903c40"),  # that prefix was the release's
+    ],
+)
+def test_only_the_right_bytes_change(before, after):
+    assert transfer_midi(parse_midi(smf(before)), doubling()).content == smf(after)
+
+
+statuses = st.sampled_from([0x90, 0x90, 0x91, 0x99, 0x80, 0xB0, 0xB1, 0xA0])
+
+
+@given(st.lists(st.tuples(statuses, st.sampled_from([0, 21, 64, 88]), st.integers(0, 127)), max_size=30))
+def test_thru_and_transfer_agree(messages):
+    content = transfer_midi(parse_midi(smf("".join("00" + bytes(m).hex() for m in messages))), TABLE).content
+    in_file, live = [event[1:4] for event in parse_midi(bytes(content)).events], []
+    remapper = Remapper(TABLE, lambda message: live.append(tuple(message)))
+    for message in messages:
+        remapper.receive(message)
+    remapper.expire_prefixes()
+    remapper.expire_prefixes()
+    assert sorted(live) == sorted(in_file)
+    assert [m for m in live if m[1] != 88] == [m for m in in_file if m[1] != 88]
+
+
+def test_a_release_ends_exactly_what_sounds():
+    sent = []
+    remapper = Remapper(TABLE, lambda message: sent.append(bytes(message).hex()))
+    for message in ("903c40", "923e40", "903c00", "b0407f", "b1437f", "b14300"):
+        remapper.receive(bytes.fromhex(message))
+    sent.clear()
+    remapper.release()
+    remapper.release()
+    assert sent == ["823e40", "b04000"]
+
+
+def test_real_files_differ_only_in_velocities(command, data, tmp_path):
+    paths = [*(data / "files/midi").glob("*.mid"), min((data / "performances/asap").glob("*.mid"))]
+    changed = 0
+    for path in (path for path in paths if path.stem not in ("test-empty-file", "test-not-a-midi-file")):
+        assert command("transfer", path, tmp_path / "out.mid", *PIANOS)[0] == 0
+        pairs = zip(path.read_bytes(), (tmp_path / "out.mid").read_bytes(), strict=True)
+        differing = {place for place, (old, new) in enumerate(pairs) if old != new}
+        assert differing <= {
+            e.value_at for e in read_midi(path).events if 0x90 <= e.status <= 0x9F and e.status != 0x99
+        }
+        changed += len(differing)
+    assert changed > 100
+
+
+def test_the_input_is_never_overwritten(refused, tmp_path):
+    (tmp_path / "in.mid").write_bytes(smf("00903c20"))
+    (tmp_path / "link.mid").symlink_to(tmp_path / "in.mid")
+    assert "would be overwritten" in refused("transfer", tmp_path / "link.mid", tmp_path / "in.mid", *PIANOS)
+    assert (tmp_path / "in.mid").read_bytes() == smf("00903c20")
+
+
+def test_compression_is_reported(command, tmp_path):
+    (tmp_path / "in.mid").write_bytes(smf("00904540 00904578"))
+    _, _, errors = command("transfer", tmp_path / "in.mid", tmp_path / "out.mid", *PIANOS, "--match", "absolute")
+    assert "1 note compressed" in errors

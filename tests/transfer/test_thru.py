@@ -1,0 +1,91 @@
+import signal
+from contextlib import closing
+
+import pytest
+from PyQt6.QtCore import Qt
+from PyQt6.QtTest import QTest
+
+from benchmarks.context import NACHKLANG
+from benchmarks.servers import running
+from nachklang import find_piano
+from nachklang.settings import Settings, load_settings
+from nachklang.transfer.session import ThruSession
+from nachklang.transfer.table import Shaping, TransferTable, build_table
+from nachklang.transfer.thru import Wiring
+from nachklang_gui.thru.window import ThruWindow
+from tests.support import midi_peer, wait_for
+
+PIANOS = ("--from", "disklavier-grand", "--to", "disklavier-upright")
+MAPPED = int(build_table(find_piano(PIANOS[1]), find_piano(PIANOS[3]), Shaping()).velocities[93, 50])
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_messages_pass_and_nothing_hangs_at_the_end(jack, ending):
+    command = [*NACHKLANG, "thru", "--midi-in", "piano-out", "--midi-out", "piano-in", *PIANOS]
+    with midi_peer("piano") as piano, running(command, piped=True) as thru:
+        assert "Connected" in thru.stdout.readline()
+        piano.send("f8", "f07e7f0901f7", "b0407f", "905d32")
+        wait_for(lambda: len(piano.received) == 4)
+        thru.send_signal(ending)
+        wait_for(lambda: len(piano.received) == 6)
+    assert MAPPED != 50
+    assert piano.received == ["f8", "f07e7f0901f7", "b0407f", f"905d{MAPPED:02x}", "805d40", "b04000"]
+
+
+def test_ports_that_come_back_are_reconnected(jack):
+    with midi_peer("keyboard") as keyboard, midi_peer("synth") as synth, closing(ThruSession(TransferTable())) as thru:
+        thru.connect(Wiring("keyboard", "synth"))
+        thru.wait_until_connected()
+        keyboard.send("903c40")
+        wait_for(lambda: synth.received, thru.poll)
+        keyboard.unplug()
+        wait_for(lambda: synth.received == ["903c40", "803c40"] and thru.state == "lost", thru.poll)
+        with midi_peer("keyboard") as keyboard:
+            wait_for(lambda: thru.state == "connected", thru.poll)
+            keyboard.send("903e40")
+            wait_for(lambda: synth.received[-1] == "903e40", thru.poll)
+            synth.unplug()
+            wait_for(lambda: thru.state == "lost", thru.poll)
+            with midi_peer("synth") as synth:
+                wait_for(lambda: thru.state == "connected", thru.poll)
+                keyboard.send("904040")
+                wait_for(lambda: synth.received == ["803e40", "904040"], thru.poll)
+
+
+@pytest.mark.parametrize(
+    ("ports", "cause"),
+    [
+        (["Through", "Through"], "to itself"),
+        (["virtual:a", "virtual:a"], "to itself"),
+        (["Casio", "Kawai"], "Casio: no such"),
+    ],
+)
+def test_wrong_wiring_is_refused(refused, ports, cause):
+    assert cause in refused("thru", "--midi-in", ports[0], "--midi-out", ports[1], *PIANOS)
+
+
+def test_the_window_connects_shows_nudges_and_bypasses(jack, qt):
+    with midi_peer("piano") as piano:
+        window = ThruWindow(
+            ThruSession(TransferTable()), Settings(), {"source": PIANOS[1], "target": PIANOS[3]}, Shaping()
+        )
+        window.show()
+        QTest.qWaitForWindowActive(window)
+        window.pickers["midi_in"].picked.emit("piano-out:keys")
+        window.pickers["midi_out"].picked.emit("piano-in:sound")
+        wait_for(lambda: "Connected" in window.status.text(), qt.processEvents)
+
+        def played():
+            QTest.qWait(300)
+            count = len(piano.received)
+            piano.send("905d32")
+            wait_for(lambda: len(piano.received) > count and 93 in window.traffic.strikes, qt.processEvents)
+            return int(piano.received[-1][4:], 16)
+
+        assert played() == MAPPED
+        QTest.keyClick(window, Qt.Key.Key_Up)
+        assert played() == MAPPED + 1
+        QTest.keyClick(window, "b")
+        assert played() == 50
+        window.close()
+    assert load_settings().nudges_for("disklavier-upright") == {93: 1}

@@ -1,0 +1,5 @@
+#define DISTRHO_PLUGIN_NAME "Tines"
+#define DISTRHO_PLUGIN_URI "urn:nachklang:tines"
+#define DISTRHO_PLUGIN_NUM_INPUTS 0
+#define DISTRHO_PLUGIN_NUM_OUTPUTS 2
+#define DISTRHO_PLUGIN_IS_SYNTH 1

@@ -1,0 +1,46 @@
+"""`nachklang piano show`"""
+
+import argparse
+from pathlib import Path
+
+from nachklang.keys import LOWEST_PITCH, pitch_name
+from nachklang.loudness.register import REGISTER_PITCHES
+from nachklang.profiles.contours import equal_loudness_contour
+from nachklang.profiles.library import find_piano
+from nachklang.storage import check_not_an_input
+from nachklang_cli.options import PIANO_HELP, Commands, add_command
+from nachklang_cli.output import say, usable_settings
+from nachklang_cli.piano.listing import summary
+from nachklang_cli.stopping import stop_requests
+from nachklang_gui.display import draw_offscreen, has_display
+
+
+def add_to(commands: Commands) -> None:
+    parser = add_command(commands, "show", "show a piano as a heat map with equal-loudness contours", run)
+    parser.add_argument("piano", metavar="PIANO", help=PIANO_HELP)
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE.png", help="save the picture, and open no window")
+    parser.add_argument("--no-window", action="store_true", help="print the contours only")
+
+
+def run(args: argparse.Namespace) -> None:
+    profile = find_piano(args.piano)
+    for line in summary(profile):
+        say(line)
+    say("  as loud as A4 at" + "".join(f"{pitch_name(pitch):>5}" for pitch in REGISTER_PITCHES))
+    for velocity in (100, 80, 60, 44, 32):
+        contour = equal_loudness_contour(profile, velocity)
+        say(f"{velocity:18}" + "".join(f"{contour[pitch - LOWEST_PITCH]:5.0f}" for pitch in REGISTER_PITCHES))
+    if args.output:
+        check_not_an_input(args.output, [args.piano])
+        draw_offscreen()
+    elif args.no_window or not has_display():
+        return
+    from nachklang_gui import app, theme
+    from nachklang_gui.heat_map import HeatMap
+
+    theme.apply_theme(usable_settings().theme)
+    if args.output:
+        app.save_picture(HeatMap(profile), args.output)
+        return
+    with stop_requests() as asked_to_stop:
+        app.run(HeatMap(profile), lambda: asked_to_stop() or app.is_offscreen())

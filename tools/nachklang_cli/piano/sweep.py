@@ -1,0 +1,70 @@
+"""`nachklang piano sweep`"""
+
+import argparse
+import time
+from contextlib import closing
+from pathlib import Path
+
+from nachklang.calibration.sweep import Step, duration_s, plan_sweep, sweep_as_midi
+from nachklang.clock import clock_text
+from nachklang.errors import NachklangError, file_errors
+from nachklang.profiles.library import saved_path
+from nachklang.storage import write_atomically
+from nachklang_cli.options import Commands, add_channel, add_command
+from nachklang_cli.output import progress, say, warn
+from nachklang_cli.piano.measure import add_metering, measured
+from nachklang_cli.piano.saving import add_destination, check_destination, save
+from nachklang_cli.stopping import stop_requests
+
+
+def add_to(commands: Commands) -> None:
+    parser = add_command(commands, "sweep", "write a sweep as MIDI, or play it and measure the piano at once", run)
+    add_destination(parser, "the sweep's MIDI file; with --midi-out, the profile")
+    parser.add_argument("--quick", action="store_true", help="every third key at six velocities, in under 3 minutes")
+    parser.add_argument("--midi-out", metavar="PORT", help="play it through this port while recording")
+    parser.add_argument("--input", metavar="DEVICE", help="the microphone (default: the system's)")
+    add_channel(parser)
+    parser.add_argument("--restart", action="store_true", help="set earlier sittings aside, and begin again")
+    add_metering(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    steps = plan_sweep(quick=args.quick)
+    if args.midi_out:
+        return _live(steps, args)
+    if not args.output or args.name or args.input or args.output.suffix.lower() == ".json":
+        raise NachklangError("write the sweep with -o SWEEP.mid, or play it with --midi-out PORT")
+    write_atomically(args.output, sweep_as_midi(steps))
+    say(f"{args.output}: {len(steps)} notes and chords in {clock_text(duration_s(steps))}")
+    say(f"Record the piano playing it, then run: nachklang piano measure {args.output} RECORDING -o PROFILE.json")
+    return 0
+
+
+def _live(steps: list[Step], args: argparse.Namespace) -> int:
+    from nachklang.audio.microphone import Microphone
+    from nachklang.calibration.live_sweep import play_sweep, remaining, sittings
+    from nachklang.midi.ports import Port
+
+    name, kept = check_destination(args, []), Path(args.output or saved_path(args.name))
+    folder = kept.with_name(f"{kept.stem}{'-quick' if args.quick else ''}-sweep")
+    if args.restart and folder.exists():
+        with file_errors(folder, "set aside"):
+            folder.rename(folder.with_name(time.strftime(f"{folder.name.replace('%', '%%')}-%Y-%m-%d-%H%M%S")))
+    if left := remaining(steps, folder):
+        with (
+            closing(Port(args.midi_out, "output")) as port,
+            closing(Microphone(args.input, args.channel)) as microphone,
+            stop_requests() as stopped,
+            progress("Playing", duration_s(left)) as advance,
+        ):
+            verb = "Playing" if len(left) == len(steps) else "Resuming"
+            warn(f"{verb} the sweep: {clock_text(duration_s(left))} to go. Keep the room quiet; Ctrl-C pauses.")
+            if not play_sweep(left, folder, port, microphone, stopped=stopped, progress=advance, warn=warn):
+                warn("stopped; run the same command to resume, with the microphone and its gain unchanged")
+                return 130
+        if microphone.dropouts:
+            warn(f"the input dropped out {microphone.dropouts} times; if a key looks odd, run again with --restart")
+    else:
+        warn(f"measuring the finished sweep in {folder}; add --restart to play it again")
+    save(measured(steps, [(each.steps, each.recording) for each in sittings(folder)], name, args)[0], args)
+    return 0
