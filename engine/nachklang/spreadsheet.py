@@ -26,7 +26,18 @@ def read_rows(path: Path) -> list[tuple[int, list[str]]]:
         rows = [(reader.line_num, [cell.strip(_BLANKS) for cell in row]) for row in reader]
     except csv.Error as error:
         raise NachklangError(f"{path}: row {reader.line_num}: not a table: {error}") from error
-    return [(line, row) for line, row in rows if any(row) and not row[0].startswith("#")]
+    rows = [(line, row) for line, row in rows if any(row) and not row[0].startswith("#")]
+    margin = min((next(place for place, cell in enumerate(row) if cell) for _, row in rows), default=0)
+    return [(line, row[margin:]) for line, row in rows]
+
+
+def plain_whole(cell: str) -> str:
+    """Write 60.0 or 6E+01 as 60, and leave anything else as it is."""
+    try:
+        value = parse_number(cell, "")
+    except ValueError:
+        return cell
+    return str(int(value)) if value.is_integer() else cell
 
 
 def parse_number(cell: str, where: str) -> float:

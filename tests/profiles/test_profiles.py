@@ -96,6 +96,7 @@ def table(command, tmp_path):
     "dress",
     [
         str.encode,
+        lambda text: ("," + text.replace("pitch,1,2,", "pitch,1.0,2E+00,").replace("\n", "\n,")).encode(),
         lambda text: text.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-16"),
         lambda text: ("Our grand, März\n\n" + text.replace("\n60,", "\n,,\nC4,")).encode("utf-8-sig"),
     ],

@@ -14,7 +14,7 @@ from nachklang.listening.files import load_test
 from nachklang.profiles.builtin import reference_piano
 from nachklang.profiles.contours import profile_from_contours
 from nachklang.profiles.profile import Cell, Profile, Ribbon
-from nachklang.spreadsheet import parse_number, read_rows
+from nachklang.spreadsheet import parse_number, plain_whole, read_rows
 
 Point = tuple[int, int, float]
 """A reference velocity, a pitch, and the velocity at which one listener heard the two as equal."""
@@ -43,7 +43,7 @@ def read_results(paths: Sequence[Path]) -> tuple[tuple[Ribbon, ...], int]:
         else:
             found, reference = _read_points(path), rmlsp.REFERENCE_PITCH
         if not found:
-            raise NachklangError(f"{path}: no key has been finished in this test yet")
+            raise NachklangError(f"{path}: there is no finished key in this test")
         points += found
         references.add(reference)
         if len(references) > 1:
@@ -53,7 +53,10 @@ def read_results(paths: Sequence[Path]) -> tuple[tuple[Ribbon, ...], int]:
 
 def _read_points(path: Path) -> list[Point]:
     rows, points = iter(read_rows(path)), []
-    header = next((names for _, row in rows if set(_COLUMNS) <= set(names := [cell.lower() for cell in row])), None)
+    header = next(
+        (names for _, row in rows if set(_COLUMNS) <= set(names := [cell.lower().replace(" ", "_") for cell in row])),
+        None,
+    )
     if header is None:
         raise NachklangError(f"{path}: no row names the columns {', '.join(_COLUMNS)}")
     for line, row in rows:
@@ -62,7 +65,7 @@ def _read_points(path: Path) -> list[Point]:
             velocities = [parse_number(cell, "a velocity") for cell in (reference, equal)]
             if not all(1 <= velocity <= 127 for velocity in velocities):
                 raise ValueError("a velocity must be from 1 to 127")
-            points.append((round(velocities[0]), parse_key(key), velocities[1]))
+            points.append((round(velocities[0]), parse_key(plain_whole(key)), velocities[1]))
         except ValueError as error:
             raise NachklangError(f"{path}: row {line}: {error}") from error
     return points

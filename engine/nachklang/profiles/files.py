@@ -63,7 +63,8 @@ def load_profile(path: str | os.PathLike[str]) -> Profile:
 
 def _ribbon(row: dict[str, Any], number: int) -> Ribbon:
     ribbon = Ribbon(*(row[name] for name in Ribbon._fields))
-    if ribbon.pitch not in PITCHES or not 1 <= ribbon.low <= ribbon.median <= ribbon.high <= 127:
+    numbers = all(isinstance(value, int | float) for value in ribbon)
+    if not numbers or ribbon.pitch not in PITCHES or not 1 <= ribbon.low <= ribbon.median <= ribbon.high <= 127:
         raise ValueError(f"ribbon {number} must have a piano key, and quartiles that rise from 1 to 127")
     return ribbon
 

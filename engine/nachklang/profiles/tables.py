@@ -13,7 +13,7 @@ from nachklang.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
 from nachklang.profiles.contours import profile_from_loudness
 from nachklang.profiles.fitting import fill_table, judge_cells
 from nachklang.profiles.profile import TABLE_SHAPE, VELOCITIES, Cell, Profile, Table
-from nachklang.spreadsheet import parse_number, read_rows
+from nachklang.spreadsheet import parse_number, plain_whole, read_rows
 from nachklang.storage import write_atomically
 
 Unit = Literal["sone", "db"]
@@ -22,14 +22,14 @@ Unit = Literal["sone", "db"]
 def read_table(path: Path, unit: Unit) -> Table:
     """Return the values as written, with NaN for an empty cell."""
     rows, table, seen = iter(read_rows(path)), np.full(TABLE_SHAPE, np.nan), set[int]()
-    header = next(((line, row) for line, row in rows if len(row) > 2 and row[1].isdecimal()), None)
+    header = next(((line, row) for line, row in rows if _lists_velocities(row)), None)
     if header is None:
         raise NachklangError(f"{path}: no row lists the velocities, as in pitch,1,2,…,127")
-    line, names = header[0], header[1][1:]
+    line, names = header[0], [plain_whole(name) for name in header[1][1:]]
     try:
         columns = _columns(names)
         for line, (key, *cells) in rows:  # noqa: B007 (an error names the line)
-            pitch = parse_key(key)
+            pitch = parse_key(plain_whole(key))
             if pitch in seen:
                 raise ValueError(f"key {key} is there twice")
             if len(cells) < len(columns) or any(cells[len(columns) :]):
@@ -43,6 +43,10 @@ def read_table(path: Path, unit: Unit) -> Table:
         cause = f"the table ends without key {missing[0]}; give an unmeasured key a row of empty cells"
         raise NachklangError(f"{path}: row {line}: {cause}")
     return table
+
+
+def _lists_velocities(row: list[str]) -> bool:
+    return sum(plain_whole(cell).isdecimal() for cell in row[1:]) >= max(len(list(filter(None, row))) / 2, 2)
 
 
 def _columns(names: list[str]) -> list[int]:
