@@ -1,6 +1,9 @@
 # Sourced by tools/demo and tools/test: installs whatever is missing, and leaves the checkout as the working folder.
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
+# Python compiles each module on first use. Without this it might do so in every process.
+unset PYTHONDONTWRITEBYTECODE
+
 runtime_packages=(
     libportaudio2 libatomic1 libasound2 libegl1 libgl1 libxkbcommon0 libdbus-1-3 libglib2.0-0 libfontconfig1
     libxcb-cursor0 libxkbcommon-x11-0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 fonts-dejavu-core
@@ -28,7 +31,7 @@ install_packages() {
     "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# The argument is what pip should install, such as ".[dev]".
+# The first argument is what pip should install, such as ".[dev]". Any others go to pip.
 install_project() {
     local python=${PYTHON:-python3} stamp=".venv/installed-${1//[^a-z]/}"
     if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
@@ -41,7 +44,7 @@ install_project() {
     fi
     if ! cmp -s pyproject.toml "$stamp"; then
         echo "Installing Nachklang and its Python packages into .venv" >&2
-        .venv/bin/pip install --quiet --disable-pip-version-check --editable "$1"
+        .venv/bin/pip install --quiet --disable-pip-version-check "${@:2}" --editable "$1"
         cp pyproject.toml "$stamp"
     fi
 }

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -13,6 +14,11 @@ from typing import Any
 
 _PATIENCE_S = 5.0
 _FAREWELL_S = 2.0
+
+
+def do_without_scipy() -> None:
+    """For a process that only listens. numba loads SciPy if it can, which would take a third of the start-up."""
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
 
 
 def _enter(work: Callable[..., None], owner: Connection, *arguments: object) -> None:

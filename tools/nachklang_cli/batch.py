@@ -9,6 +9,8 @@ from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from nachklang.workers import do_without_scipy
+
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 Progress = Callable[[float], object]
@@ -22,6 +24,7 @@ def core_count() -> int:
 def _begin(amounts: Any) -> None:
     global _amounts
     _amounts = amounts
+    do_without_scipy()
     amounts.cancel_join_thread()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

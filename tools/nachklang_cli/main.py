@@ -5,15 +5,15 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 import nachklang
 from nachklang.errors import NachklangError, describe
 from nachklang.system_libraries import missing_library
-from nachklang_cli import analyze, demo, devices, live, piano, thru, transfer
 from nachklang_cli.output import MISTAKE, warn
 
-_COMMANDS = (demo, live, devices, analyze, piano, transfer, thru)
+_COMMANDS = ("demo", "live", "devices", "analyze", "piano", "transfer", "thru")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,13 +25,14 @@ class _Parser(argparse.ArgumentParser):
         raise NachklangError(f"{message} (see {self.prog} --help)")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser = _Parser(prog="nachklang", description="Hear a piano's sustain pedal and the loudness of every note.")
     parser.add_argument("--version", action="version", version=f"nachklang {nachklang.__version__}")
     parser.set_defaults(run=lambda args: parser.print_help())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in _COMMANDS:
-        command.add_to(commands)
+    # Loading only the command that is named shortens the start.
+    for name in [name for name in arguments[:1] if name in _COMMANDS] or _COMMANDS:
+        import_module(f"nachklang_cli.{name}").add_to(commands)
     return parser
 
 
@@ -39,7 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        args = _parser().parse_args(arguments)
+        arguments = sys.argv[1:] if arguments is None else arguments
+        args = _parser(arguments).parse_args(arguments)
         status = int(args.run(args) or 0)
         sys.stdout.flush()
         return status

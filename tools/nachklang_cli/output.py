@@ -4,8 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-
-from tqdm import tqdm
+from typing import TextIO
 
 from nachklang.errors import NachklangError
 from nachklang.settings import Settings, load_settings
@@ -15,13 +14,21 @@ MISTAKE = 2
 _LOG_EVERY_S = 10.0
 
 
+def _write(line: str, stream: TextIO) -> None:
+    """tqdm is slow to load. Once it is loaded a bar may be showing, which it moves out of the way."""
+    if bars := sys.modules.get("tqdm"):
+        bars.tqdm.write(line, stream)
+    else:
+        print(line, file=stream)
+    stream.flush()
+
+
 def say(line: str) -> None:
-    tqdm.write(line, sys.stdout)
-    sys.stdout.flush()
+    _write(line, sys.stdout)
 
 
 def warn(line: str) -> None:
-    tqdm.write(f"nachklang: {line}", sys.stderr)
+    _write(f"nachklang: {line}", sys.stderr)
 
 
 def counted(number: int, noun: str) -> str:
@@ -32,6 +39,8 @@ def counted(number: int, noun: str) -> str:
 def progress(what: str, total: float) -> Iterator[Callable[[float], object]]:
     """Give a function to call with each amount done. A terminal gets a bar, and a log a line now and then."""
     if sys.stderr.isatty():
+        from tqdm import tqdm
+
         shape = "{desc} {percentage:3.0f}% {bar} {remaining} left" if total else "{desc} {elapsed}"
         with tqdm(desc=what, total=total, bar_format=shape, leave=False) as bar:
             yield lambda amount: bar.update(min(amount, total - bar.n) if total else amount)

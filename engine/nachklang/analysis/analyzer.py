@@ -21,6 +21,7 @@ from nachklang.profiles.library import PianoLike, find_piano
 _RESAMPLER_S = 0.001
 _PEDAL_DELAY_S = contract.PEDAL_DELAY_FRAMES * HOP_S
 _LOWEST_RATE, _HIGHEST_RATE = 1_000, 768_000
+_NOTHING = np.empty(0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,8 +36,8 @@ class Update:
     """Newly struck. Their `release_s` is still None."""
     released: tuple[Note, ...] = ()
     """Notes from this or an earlier update, now with their `release_s`."""
-    pedal_times_s: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
-    pedal_depths: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    pedal_times_s: NDArray[np.float64] = field(default_factory=lambda: _NOTHING)
+    pedal_depths: NDArray[np.float64] = field(default_factory=lambda: _NOTHING)
     """Every new estimate, one each 20 ms, with the moments that they describe in `pedal_times_s`."""
 
 
@@ -71,6 +72,7 @@ class Analyzer:
         self._touch = TouchReader(self._touch.piano)
         self._notes = NoteTracker(self._touch)
         self._pedal = PedalTracker(LIVE_THRESHOLDS)
+        self._waiting: list[NDArray[np.float32]] = []
         self._sample_count = self._frame_count = 0
         self._pedal_depth = 0.0
 
@@ -83,28 +85,33 @@ class Analyzer:
             raise NachklangError(f"the analyser takes floating-point samples from -1 to 1, not {samples.dtype}")
         self._sample_count += len(samples)
         time_s = self._sample_count / self.sample_rate
-        samples = np.require(samples, np.float32, ["C", "W"])
+        self._waiting.append(samples.astype(np.float32))
+        # Most live blocks complete no frame, and cost almost nothing this way.
+        if time_s < (self._frame_count + 1) * HOP_S - 1e-9:
+            return Update(time_s=time_s, pedal_depth=self._pedal_depth)
+        samples, self._waiting = np.concatenate(self._waiting), []
         spectra = self._spectra.process(self._conditioner.process(samples, self.gain_db))
         if not len(spectra):
             return Update(time_s=time_s, pedal_depth=self._pedal_depth)
         frames = self._listener.process(spectra)
         if self._on_frames:
             self._on_frames(frames)
-        times_s = (self._frame_count + 1 + np.arange(len(spectra), dtype=np.float64)) * HOP_S
+        times_s = [(self._frame_count + 1 + frame) * HOP_S for frame in range(len(spectra))]
         self._frame_count += len(spectra)
         self._touch.gain_db = self.gain_db
         notes, released = self._notes.process(frames.keys, times_s)
-        depths, pedal_times_s = self._pedal.process(frames.pedal, frames.silent), times_s - _PEDAL_DELAY_S
-        begun = pedal_times_s > -HOP_S / 2
-        if begun[-1]:
+        # The first frames describe moments before the stream began.
+        early = max(contract.PEDAL_DELAY_FRAMES - 1 - (self._frame_count - len(spectra)), 0)
+        depths = self._pedal.process(frames.pedal, frames.silent)[early:]
+        if len(depths):
             self._pedal_depth = float(depths[-1])
         return Update(
             time_s=time_s,
             pedal_depth=self._pedal_depth,
             notes=tuple(notes),
             released=tuple(released),
-            pedal_times_s=pedal_times_s[begun],
-            pedal_depths=depths[begun],
+            pedal_times_s=np.array([time_s - _PEDAL_DELAY_S for time_s in times_s[early:]]),
+            pedal_depths=depths,
         )
 
     def flush(self) -> Update:

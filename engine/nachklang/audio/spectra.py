@@ -66,27 +66,34 @@ _TRANSFORMS = (
 
 
 @numba.njit(cache=True, nogil=True)
-def _binned_power(
+def _fill_channel(
     samples: NDArray[np.float32],
     window: NDArray[np.float32],
     fft_samples: int,
     first: NDArray[np.int64],
     offsets: NDArray[np.int64],
     weights: NDArray[np.float32],
+    recent_db: NDArray[np.float32],
+    channel: int,
     out: NDArray[np.float32],
 ) -> None:
-    padded = np.zeros(fft_samples, np.float32)
+    """Write one window's level and its change. `recent_db` has the last levels, the oldest first."""
+    padded, floor = np.zeros(fft_samples, np.float32), np.float32(10 ** (FLOOR_DB / 10))
     for frame in range(out.shape[0]):
-        start = _LONG_SAMPLES + frame * HOP_SAMPLES - len(window)
+        span = samples[_LONG_SAMPLES + frame * HOP_SAMPLES - len(window) :]
         for i in range(len(window)):
-            padded[i] = samples[start + i] * window[i]
+            padded[i] = span[i] * window[i]
         spectrum = np.fft.rfft(padded)
         for b in range(BIN_COUNT):
-            power = np.float32(0)
+            power = floor
             for i in range(offsets[b + 1] - offsets[b]):
                 value = spectrum[first[b] + i]
                 power += weights[offsets[b] + i] * (value.real * value.real + value.imag * value.imag)
-            out[frame, b] = power
+            level_db = np.float32(10 / np.log(10)) * np.log(power)
+            out[frame, b, channel], out[frame, b, 2 + channel] = level_db, level_db - recent_db[b, 0]
+            for age in range(_CHANGE_FRAMES - 1):
+                recent_db[b, age] = recent_db[b, age + 1]
+            recent_db[b, -1] = level_db
 
 
 class SpectrumStream:
@@ -94,22 +101,16 @@ class SpectrumStream:
 
     def __init__(self) -> None:
         self._samples: NDArray[np.float32] = np.zeros(_LONG_SAMPLES - HOP_SAMPLES, np.float32)
-        self._recent_db = np.full((_CHANGE_FRAMES, BIN_COUNT, 2), FLOOR_DB, np.float32)
+        self._recent_db = [np.full((BIN_COUNT, _CHANGE_FRAMES), FLOOR_DB, np.float32) for _ in _TRANSFORMS]
 
     def process(self, samples: NDArray[np.float32]) -> NDArray[np.float32]:
         """Return the frames that these samples complete: (frames, BIN_COUNT, CHANNEL_COUNT), in dB.
 
         A full-scale sine reads about 0 dB.
         """
-        self._samples = np.concatenate([self._samples, samples], dtype=np.float32)
-        count = (len(self._samples) - _LONG_SAMPLES) // HOP_SAMPLES + 1
-        if count == 0:
-            return np.empty((0, BIN_COUNT, CHANNEL_COUNT), np.float32)
-        power = np.empty((2, count, BIN_COUNT), np.float32)
-        for transform, out in zip(_TRANSFORMS, power, strict=True):
-            _binned_power(self._samples, *transform, out)
-        self._samples = self._samples[count * HOP_SAMPLES :]
-        level_db = np.stack(list(10 * np.log10(power + np.float32(10 ** (FLOOR_DB / 10)))), axis=-1)
-        history = np.concatenate([self._recent_db, level_db])
-        self._recent_db = history[-_CHANGE_FRAMES:]
-        return np.concatenate([level_db, level_db - history[:count]], axis=-1)
+        samples = np.concatenate([self._samples, samples], dtype=np.float32)
+        out = np.empty(((len(samples) - _LONG_SAMPLES) // HOP_SAMPLES + 1, BIN_COUNT, CHANNEL_COUNT), np.float32)
+        for channel, transform in enumerate(_TRANSFORMS):
+            _fill_channel(samples, *transform, self._recent_db[channel], channel, out)
+        self._samples = samples[len(out) * HOP_SAMPLES :]
+        return out

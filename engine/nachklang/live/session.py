@@ -13,7 +13,7 @@ from nachklang.errors import NachklangError, describe
 from nachklang.live import protocol
 from nachklang.live.recording import Recording
 from nachklang.takes.events import Trail
-from nachklang.workers import Worker
+from nachklang.workers import Worker, do_without_scipy
 
 HISTORY_S = 60.0
 _RETRY_S = 1.0
@@ -21,6 +21,7 @@ _STOP_S = 5.0
 
 
 def _listen(owner: Connection, setup: protocol.Setup, start_s: float) -> None:
+    do_without_scipy()
     with ExitStack() as cleanup:
         try:
             from nachklang.live.monitor import Monitor  # only this process needs the models

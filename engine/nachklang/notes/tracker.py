@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
-from nachklang.keys import LOWEST_PITCH
+from nachklang.keys import KEY_COUNT, LOWEST_PITCH
 from nachklang.notes.note import Note
 
 ONSET_THRESHOLD = 0.45
@@ -26,20 +26,20 @@ class NoteTracker:
         self._held: dict[int, Note] = {}
         self._last_onset_s: dict[int, float] = {}
 
-    def process(self, keys: NDArray[np.float32], times_s: NDArray[np.float64]) -> tuple[list[Note], list[Note]]:
+    def process(self, keys: NDArray[np.float32], times_s: list[float]) -> tuple[list[Note], list[Note]]:
         """Return the notes struck and those released, given (frames, keys, outputs) and when each frame ended."""
         struck: list[Note] = []
         released: list[Note] = []
-        firing = keys[..., contract.ONSET] >= ONSET_THRESHOLD
-        lifted = (keys[..., contract.HELD] < _HELD_THRESHOLD).tolist()
-        rows = zip(keys, firing, np.asarray(firing.any(axis=1)).tolist(), lifted, times_s.tolist(), strict=True)
-        for frame, fired, any_fired, is_up, now_s in rows:
+        fired: dict[int, list[int]] = {}
+        for place in (keys[..., contract.ONSET].ravel() >= ONSET_THRESHOLD).nonzero()[0].tolist():
+            fired.setdefault(place // KEY_COUNT, []).append(place % KEY_COUNT)
+        for frame, now_s in enumerate(times_s):
             held_s = now_s - contract.HELD_DELAY_FRAMES * HOP_S
             for key, note in list(self._held.items()):
-                if is_up[key] and held_s - note.onset_s >= _SHORTEST_NOTE_S:
+                if keys.item(frame, key, contract.HELD) < _HELD_THRESHOLD and held_s - note.onset_s >= _SHORTEST_NOTE_S:
                     released.append(self._release(key, held_s))
-            for key in fired.nonzero()[0].tolist() if any_fired else ():
-                outputs = frame[key].tolist()
+            for key in fired.get(frame, ()):
+                outputs = keys[frame, key].tolist()
                 onset_s = round(max(now_s - outputs[contract.AGE_S], 0.0), 4)
                 # One strike stays high for three frames, each of which points back at the same moment.
                 if onset_s - self._last_onset_s.get(key, -1.0) < _SHORTEST_REPEAT_S:
