@@ -71,8 +71,9 @@ def test_the_window_connects_shows_nudges_and_bypasses(jack, qt):
         )
         window.show()
         QTest.qWaitForWindowActive(window)
-        window.pickers["midi_in"].picked.emit("piano-out:keys")
-        window.pickers["midi_out"].picked.emit("piano-in:sound")
+        wait_for(lambda: window.pickers["midi_in"].findText("piano-out:keys") >= 0, qt.processEvents)
+        for field, port in (("midi_in", "piano-out:keys"), ("midi_out", "piano-in:sound")):
+            window.pickers[field].activated.emit(window.pickers[field].findText(port))
         wait_for(lambda: "Connected" in window.status.text(), qt.processEvents)
 
         def played():

@@ -17,21 +17,24 @@ class Devices:
     midi_outputs: list[str] = field(default_factory=list)
 
 
-def _scan(owner: Connection) -> None:
+def _scan(owner: Connection, audio: bool) -> None:
     devices = Devices()
     with suppress(NachklangError):
-        devices.audio_inputs = input_devices()
-    with suppress(NachklangError):
         devices.midi_inputs, devices.midi_outputs = port_names("input"), port_names("output")
+    with suppress(NachklangError):
+        devices.audio_inputs = input_devices() if audio else []
     owner.send(devices)
 
 
 class DeviceScan:
-    def __init__(self) -> None:
+    """Do not start one while a port or device is being opened: JACK copes badly with both at once."""
+
+    def __init__(self, *, audio: bool) -> None:
+        self._audio = audio
         self._worker: Worker | None = None
 
     def start(self) -> None:
-        self._worker = self._worker or Worker(_scan)
+        self._worker = self._worker or Worker(_scan, self._audio)
 
     def result(self) -> Devices | None:
         """Return the devices once, when the scan has finished."""

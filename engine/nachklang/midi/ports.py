@@ -1,6 +1,7 @@
 """MIDI ports by name, on whichever of the machine's MIDI systems has them."""
 
 import gc
+import os
 import re
 import time
 from collections.abc import Callable, Sequence
@@ -25,16 +26,16 @@ def _rtmidi() -> Any:
     return rtmidi
 
 
-def _clients(direction: Direction) -> list[Any]:
+def _clients(direction: Direction, name: str = CLIENT_NAME) -> list[Any]:
     """rtmidi does not fall back by itself: without an ALSA sequencer it raises, even where JACK runs."""
     rtmidi, clients = _rtmidi(), []
     for api in rtmidi.get_compiled_api():
         try:
             with quiet_stderr():
                 if direction == "input":
-                    clients.append(rtmidi.MidiIn(api, CLIENT_NAME, _QUEUE_MESSAGES))
+                    clients.append(rtmidi.MidiIn(api, name, _QUEUE_MESSAGES))
                 else:
-                    clients.append(rtmidi.MidiOut(api, CLIENT_NAME))
+                    clients.append(rtmidi.MidiOut(api, name))
         except rtmidi.RtMidiError:
             continue
     return clients
@@ -56,7 +57,8 @@ def _release(clients: list[Any]) -> None:
 
 
 def port_names(direction: Direction) -> list[str]:
-    clients = _clients(direction)
+    # Two JACK clients that ask for one name at the same moment can get in each other's way.
+    clients = _clients(direction, f"{CLIENT_NAME} {os.getpid()}")
     names = [name for client in clients for name in _names(client)]
     _release(clients)
     return names

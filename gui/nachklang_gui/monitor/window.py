@@ -28,6 +28,7 @@ from nachklang_gui.monitor.sources import SourcePickers
 
 _FRAME_MS = 25
 _NOTICE_S = 8.0
+_SCAN_AFTER_S = 1.0
 
 
 class MonitorWindow(QWidget):
@@ -36,7 +37,7 @@ class MonitorWindow(QWidget):
         super().__init__()
         self.session, self.settings, self._piano = session, settings, piano
         self.scene = Scene(roll_s=min(max(settings.roll_s, 4), HISTORY_S))
-        self._scan, self._shown_state = DeviceScan(), ""
+        self._scan, self._shown_state = DeviceScan(audio=True), ""
         self._saved_count, self._notice_until = 0, 0.0
         self._check_from_s: float | None = None
         theme.apply_theme(settings.theme)
@@ -49,8 +50,7 @@ class MonitorWindow(QWidget):
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(_FRAME_MS)
-        # The meters come first.
-        QTimer.singleShot(1500, self._scan.start)
+        self._scanned = False
 
     def _build(self) -> None:
         self.sources, self.meters, self._input = SourcePickers(), Meters(self.scene), InputMeterView()
@@ -90,6 +90,10 @@ class MonitorWindow(QWidget):
     def refresh(self) -> None:
         session, scene = self.session, self.scene
         session.poll()
+        # The meters come first.
+        if not self._scanned and (session.time_s > _SCAN_AFTER_S or session.is_over):
+            self._scanned = True
+            self._scan.start()
         if devices := self._scan.result():
             self.sources.devices, self._shown_state = devices, ""
         if session.state != self._shown_state:

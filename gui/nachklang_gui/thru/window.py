@@ -1,5 +1,6 @@
 """The thru window: its controls, and the table that they make."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,7 +24,7 @@ from nachklang_gui.controls import Picker, button, captioned, label, say, shortc
 from nachklang_gui.thru.views import FADE_S, KeyCurve, Traffic, VelocityKeyboard
 
 _LARGEST_NUDGE = 40
-_SCAN_EVERY_MS = 5000
+_SCAN_EVERY_S = 5.0
 
 
 class ThruWindow(QWidget):
@@ -38,7 +39,7 @@ class ThruWindow(QWidget):
         """`picks` has `target`, and may have `source`, `midi_in` and `midi_out`. No source evens the target."""
         super().__init__()
         self.session, self._settings, self._picks, self._shaping = session, settings, picks, shaping
-        self._same_device, self._scan, self._devices = same_device, DeviceScan(), Devices()
+        self._same_device, self._scan, self._devices = same_device, DeviceScan(audio=False), Devices()
         self.traffic, self.trouble, self._struck_at = Traffic(nudges=dict(shaping.nudges)), "", 0.0
         self._pianos = {name: find_piano(name) for field in ("source", "target") if (name := picks.get(field))}
         theme.apply_theme(settings.theme)
@@ -51,10 +52,7 @@ class ThruWindow(QWidget):
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(33)
-        self._scan.start()
-        self._scan_timer = QTimer(self)
-        self._scan_timer.timeout.connect(lambda: None if session.state == "connected" else self._scan.start())
-        self._scan_timer.start(_SCAN_EVERY_MS)
+        self._scan_at = 0.0
 
     def _build(self) -> None:
         names = {"midi_in": "MIDI input", "source": "Played on", "target": "Heard on", "midi_out": "MIDI output"}
@@ -178,6 +176,10 @@ class ThruWindow(QWidget):
             self._look_at(strikes[-1].pitch)
         elif now - self._struck_at < FADE_S + 0.1:
             self.keyboard.update()
+        # Once connected, the list is read only on request.
+        if now >= self._scan_at and session.state != "starting":
+            self._scan_at = math.inf if session.state == "connected" else now + _SCAN_EVERY_S
+            self._scan.start()
         if devices := self._scan.result():
             self._devices = devices
             if session.wiring and session.state == "connected":
@@ -194,7 +196,6 @@ class ThruWindow(QWidget):
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self._timer.stop()
-        self._scan_timer.stop()
         self._scan.close()
         self.session.close()
         self._settings.thru = self._picks
