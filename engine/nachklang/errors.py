@@ -1,5 +1,7 @@
 """The one exception that Nachklang raises for things a user can put right."""
 
+import os
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +20,10 @@ def file_errors(path: Path | str, action: str) -> Iterator[None]:
         raise NachklangError(f"{path}: cannot {action}: {(error.strerror or str(error)).lower()}") from error
 
 
+def debugging() -> bool:
+    return bool(os.environ.get("NACHKLANG_DEBUG"))
+
+
 def describe(error: Exception) -> str:
     """Return one line for the user, whatever went wrong."""
     if isinstance(error, NachklangError):
@@ -28,5 +34,7 @@ def describe(error: Exception) -> str:
         return str(advice)
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror.lower()}" if error.filename else error.strerror.lower()
+    if debugging():
+        traceback.print_exception(error)
     cause = " ".join(f"{type(error).__name__}: {error}".split())
     return f"a fault in Nachklang ({cause}); set NACHKLANG_DEBUG=1 to see where"

@@ -12,6 +12,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from nachklang.errors import debugging
+
 _PATIENCE_S = 5.0
 _FAREWELL_S = 2.0
 
@@ -26,8 +28,9 @@ def _enter(work: Callable[..., None], owner: Connection, *arguments: object) -> 
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
-    with Path(os.devnull).open("wb") as nowhere:
-        os.dup2(nowhere.fileno(), 2)
+    if not debugging():
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
     with suppress(EOFError, ConnectionError):
         work(owner, *arguments)
     # A client that leaves without a word stalls a JACK server, but PortAudio's farewell can hang on a lost device.

@@ -1,8 +1,6 @@
 """The Qt application that every window runs in."""
 
-import os
 import sys
-import traceback
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -66,6 +64,4 @@ def run(window: QWidget, finished: Callable[[], bool], screenshot: Path | None =
         sys.excepthook = usual
         timer.stop()
     for fault in faults:
-        if os.environ.get("NACHKLANG_DEBUG"):
-            traceback.print_exception(fault)
         raise fault if not isinstance(fault, Exception) else NachklangError(describe(fault))

@@ -72,3 +72,11 @@ def test_a_window_goes_on_without_a_remembered_port_that_has_gone(jack, monkeypa
     save_settings(Settings(input="system", midi_in="Clavinova", piano="disklavier-upright"))
     nachklang("live", "--seconds", 0.5, "--record", tmp_path)
     assert load_take(next(tmp_path.glob("*.json"))).piano == "disklavier-upright"
+
+
+def test_a_file_is_also_played_aloud(jack, tmp_path):
+    with running([*NACHKLANG, "demo"], piped=True) as demo:
+        assert "pedal" in demo.stdout.readline()
+        nachklang("live", "--input", PLAYER_DEVICE, "--seconds", 2, "--record", tmp_path)
+        assert demo.poll() in (None, 0)
+    assert len(load_take(next(tmp_path.glob("*.json"))).notes) >= 2

@@ -1,3 +1,4 @@
+from collections import Counter
 from itertools import pairwise
 
 import pytest
@@ -15,6 +16,7 @@ from nachklang_gui.key_layout import key_shapes
 from nachklang_gui.monitor.gauge import PedalGauge
 from nachklang_gui.monitor.keyboard import Keyboard
 from nachklang_gui.monitor.meters import Meters
+from nachklang_gui.monitor.roll import Roll
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.monitor.window import MonitorWindow
 from tests.support import wait_for
@@ -48,6 +50,13 @@ def test_keys_pause_record_and_switch_the_theme(qt, window):
     QTest.keyClick(window, "t")
     window.close()
     assert load_settings().theme == "light"
+
+
+def test_every_meter_is_redrawn_as_the_music_goes_on(qt, window, monkeypatch):
+    drawn = Counter()
+    for kind in (PedalGauge, Keyboard, Roll):
+        monkeypatch.setattr(kind, "draw", lambda self, *_: drawn.update([type(self)]))
+    wait_for(lambda: len(drawn) == 3 and min(drawn.values()) > 10, qt.processEvents, patience_s=15)
 
 
 def test_a_bad_file_is_named_and_the_window_goes_on(qt, window, tmp_path):

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import subprocess
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -19,6 +20,21 @@ from nachklang_gui import app
 from nachklang_gui.monitor.roll import Roll
 from nachklang_gui.monitor.window import MonitorWindow
 from training.data.performances import read_performance
+
+_DEMO = ("demo", "--seconds", "0.5")
+# The command itself, with a line printed whenever its piano roll is drawn in motion.
+_WATCHED = """
+import sys
+from nachklang_cli import live, main
+show = live._show_window
+def watched(*arguments):
+    from nachklang_gui.monitor.roll import Roll
+    draw = Roll.draw
+    Roll.draw = lambda self, *rest: (draw(self, *rest), self._scene.time_s and print(flush=True))
+    show(*arguments)
+live._show_window = watched
+main.main(sys.argv[1:])
+"""
 
 
 class _Frames(QObject):
@@ -43,31 +59,31 @@ def _frame_times(path: Path) -> list[float]:
     return frames.times_s
 
 
-def _start_up_s(*flags: str) -> float:
-    """The command ends once its meters have shown 0.1 s of sound, and says so."""
+def _start_up_s(command: list[str]) -> float:
+    """Time a command to its first line."""
     started = time.monotonic()
-    with subprocess.Popen([*NACHKLANG, "demo", "--seconds", "0.1", *flags], stdout=subprocess.PIPE) as demo:
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as demo:
         assert demo.stdout
         demo.stdout.readline()
-        return time.monotonic() - started
+        waited_s = time.monotonic() - started
+        demo.communicate()
+    return waited_s
 
 
 def run(context: Context) -> None:
     busiest = max(context.grand, key=lambda path: len(read_performance(path.with_suffix(".mid")).notes))
+    nachklang("demo", "--seconds", 0.1, "--no-window")
     with x_server():
-        nachklang("demo", "--seconds", 0.1)
-        report(
-            "warm start to moving meters, in the terminal",
-            median(_start_up_s("--no-window") for _ in range(5)),
-            "s",
-            most=2,
-        )
-        report(
-            "warm start to moving meters and out again, with the window",
-            median(_start_up_s() for _ in range(5)),
-            "s",
-            most=2,
-        )
+        for where, command in (
+            ("terminal", [*NACHKLANG, *_DEMO, "--no-window"]),
+            ("window", [sys.executable, "-c", _WATCHED, *_DEMO]),
+        ):
+            report(
+                f"warm start to moving meters, in the {where}",
+                median(_start_up_s(command) for _ in range(5)),
+                "s",
+                most=2,
+            )
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             times_s = np.array(pool.submit(_frame_times, busiest).result())
     counts = np.bincount((times_s - times_s[0]).astype(int))[:-1]

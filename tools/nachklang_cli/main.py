@@ -51,7 +51,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except Exception as error:
-        if os.environ.get("NACHKLANG_DEBUG"):
-            raise
         warn(describe(error))
         return MISTAKE if isinstance(error, NachklangError | OSError) or missing_library(str(error)) else 1

@@ -25,6 +25,18 @@ class RingBuffer:
         self._bytes[: len(data) - first] = data[first:]
         self.written += len(data) // self._frame_bytes
 
+    @property
+    def waiting(self) -> int:
+        return self.written - self._read
+
+    def read_into(self, out: memoryview) -> None:
+        """Fill a buffer of bytes. At least that many frames must be waiting."""
+        start = self._read % len(self._frames) * self._frame_bytes
+        first = min(len(out), len(self._bytes) - start)
+        out[:first] = self._bytes[start : start + first]
+        out[first : len(out)] = self._bytes[: len(out) - first]
+        self._read += len(out) // self._frame_bytes
+
     def read(self) -> NDArray[np.float32]:
         """Return all new frames: (frames, channels)."""
         # The quarter ahead of the writer may change while it is being copied.

@@ -5,46 +5,55 @@ from numpy.typing import NDArray
 
 from nachklang.audio.devices import portaudio
 from nachklang.audio.resampling import Resampler
+from nachklang.audio.ring import RingBuffer
 from nachklang.errors import NachklangError
 from nachklang.quiet import quiet_stderr
 
-_CUSHION_S = 0.1
-"""About the analyser's latency, so that a note is heard as it is shown."""
+_CUSHION_S = 0.08
+"""With the device's own delay, about the analyser's latency: a note is heard as it is shown."""
+_LATENCY_S = 0.03
+_LONGEST_QUEUE_S = 0.4
 
 
 class Speaker:
-    """Plays blocks that arrive in real time, and never makes its caller wait."""
+    """Plays blocks that arrive in real time, and never makes its caller wait.
+
+    It uses a callback, since PortAudio's blocking output corrupts memory on JACK.
+    """
 
     def __init__(self, sample_rate: int, channel_count: int) -> None:
         audio = portaudio()
         try:
             with quiet_stderr():
                 device = audio.query_devices(kind="output")
-                rate, self._channels = (
-                    device["default_samplerate"],
-                    min(channel_count, device["max_output_channels"], 2),
+                self._rate = round(device["default_samplerate"])
+                channels = min(device["max_output_channels"], 2)
+                self._ring, self._playing = RingBuffer(2 * self._rate, channels), False
+                self._silence = memoryview(bytes(4 * channels * self._rate))
+                self._stream = audio.RawOutputStream(
+                    self._rate, 0, device["index"], channels, "float32", _LATENCY_S, callback=self._drain
                 )
-                self._stream = audio.OutputStream(rate, channels=self._channels, latency=2 * _CUSHION_S)
                 self._stream.start()
         except (audio.PortAudioError, ValueError) as error:
             raise NachklangError("no audio output was found") from error
-        self._resamplers = [Resampler(sample_rate, rate) for _ in range(self._channels)]
-        self._silence = np.zeros((round(_CUSHION_S * rate), self._channels), np.float32)
-        self._room = self._stream.write_available
+        # Each output's channel of the sound, and its resampler. Mono goes to both.
+        self._feeds = [
+            (min(output, channel_count - 1), Resampler(sample_rate, self._rate)) for output in range(channels)
+        ]
+
+    def _drain(self, out: memoryview, frames: int, times: object, status: object) -> None:
+        """The audio callback. It may copy and count, and nothing else."""
+        self._playing = self._ring.waiting >= frames + (0 if self._playing else _CUSHION_S * self._rate)
+        if self._playing:
+            self._ring.read_into(out)
+        else:
+            out[:] = self._silence[: len(out)]
 
     def play(self, block: NDArray[np.float32]) -> None:
-        """Take (frames, channels)."""
-        channels = zip(self._resamplers, np.nan_to_num(block).T, strict=False)
-        sound = np.column_stack([resampler.process(samples) for resampler, samples in channels])
-        try:
-            room = self._stream.write_available
-            self._room = max(self._room, room)
-            if room == self._room:
-                sound = np.concatenate([self._silence[: room // 2], sound])
-            if room > 0 and len(sound):
-                self._stream.write(np.ascontiguousarray(sound[:room].clip(-1, 1)))
-        except portaudio().PortAudioError as error:
-            raise NachklangError("the audio output has gone") from error
+        """Take (frames, channels), of up to a second."""
+        sound = np.column_stack([resampler.process(np.nan_to_num(block[:, n])) for n, resampler in self._feeds])
+        if self._ring.waiting < _LONGEST_QUEUE_S * self._rate:
+            self._ring.write(sound.clip(-1, 1).tobytes())
 
     def close(self) -> None:
         with quiet_stderr():

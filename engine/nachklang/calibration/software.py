@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import soundfile
 
@@ -20,8 +21,10 @@ def load_instrument(path: Path, preset: Path | None = None) -> Any:
     for file in (path, preset):
         if file and not file.exists():
             raise NachklangError(f"{file}: no such file")
+    # On loading, pedalboard tries 1,000 values of every parameter. None is set here, and an instrument can have 2,000.
+    no_probing = patch.object(pedalboard.VST3Plugin, "__set_initial_parameter_values__", lambda *_: None, create=True)
     try:
-        with quiet_stderr():
+        with quiet_stderr(), no_probing:
             plugin: Any = pedalboard.load_plugin(str(path))  # type: ignore[attr-defined]
     except (ImportError, RuntimeError, ValueError) as error:
         raise NachklangError(f"{path}: not a VST3 plugin that can be loaded on this machine") from error

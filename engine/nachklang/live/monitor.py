@@ -99,11 +99,7 @@ class Monitor:
             except NachklangError as error:
                 self._stop_recording(str(error))
         if self._speaker:
-            try:
-                self._speaker.play(block)
-            except NachklangError as error:
-                self._speaker = None
-                self._report(protocol.Notice(str(error)))
+            self._speaker.play(block)
         heard = Events()
         self._hearing.process(self._downmix.process(block), heard)
         self._level = self._meter.process(block)

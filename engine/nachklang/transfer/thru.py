@@ -1,6 +1,7 @@
 """The process between two MIDI ports."""
 
 import gc
+import os
 import sys
 import threading
 from collections.abc import Sequence
@@ -13,7 +14,10 @@ from nachklang.midi.ports import VIRTUAL, Port, whole_name
 from nachklang.transfer.stream import Remapper, Strike
 from nachklang.transfer.table import TransferTable
 
-_WATCH_S = 0.03
+_WATCH_S = 0.05
+_TENDS_PER_LOOK = 3
+"""Looking for the ports holds up messages for a moment, so it is done less often."""
+_NICENESS = -10
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,8 @@ class _Thru:
                 self._source.listen(self._receive, everything=True)
                 self._owner.send(Connected(self._wiring))
                 while self._source.is_present() and self._target.is_present():
-                    self._tend()
+                    for _ in range(_TENDS_PER_LOOK):
+                        self._tend()
                 self._source.stop_listening()
                 self._reconnect()
         finally:
@@ -105,8 +110,10 @@ class _Thru:
 
 def pass_through(owner: Connection, wiring: Wiring, table: TransferTable) -> None:
     """Runs until the owner closes the connection or dies. The owner may send a new table at any time."""
-    # A message must not wait for the collector, nor long for this thread to give up the interpreter.
+    # A message must not wait for the collector, for other programs, or long for this thread to give way.
     gc.freeze()
+    with suppress(AttributeError, PermissionError):
+        os.nice(_NICENESS)
     sys.setswitchinterval(0.0002)
     try:
         _check_apart(wiring)

@@ -15,11 +15,13 @@ class PedalGauge(Canvas):
         self._scene = scene
         self.setMinimumSize(170, 260)
 
+    def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+        rounded(painter, area, theme.panel)
+        write(painter, QRectF(0, 8, area.width(), 22), "Sustain pedal", theme.faint, 15)
+
     def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         scene, width, height = self._scene, area.width(), area.height()
         depth = scene.heard.pedal_depth
-        rounded(painter, area, theme.panel)
-        write(painter, QRectF(0, 8, width, 22), "Sustain pedal", theme.faint, 15)
         word = min(0.32 * width, 0.15 * height)
         write(painter, QRectF(0, 30, width, 1.25 * word), depth_name(depth), theme.ink, word, bold=True)
         top = 46 + 1.25 * word

@@ -15,11 +15,13 @@ class Legend(Canvas):
         self._scene = scene
         self.setFixedHeight(28)
 
-    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+    def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         step = min(area.width() / 12, 84)
         for place, mark in enumerate(MARKS):
             rounded(painter, QRectF(4 + place * step, 6, 0.3 * step, 16), theme.shade(place / (len(MARKS) - 1)), 3)
             beside = QRectF(9 + (place + 0.3) * step, 0, step, 26)
             write(painter, beside, mark, theme.ink, 0.24 * step, LEFT, musical=True)
+
+    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         text = "■ estimated from the sound" + ("    □ ● measured (MIDI)" if self._scene.measured else "")
         write(painter, area.adjusted(0, 0, -4, 0), text, theme.faint, min(area.width() / 54, 14), RIGHT)

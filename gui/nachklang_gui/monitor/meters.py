@@ -2,6 +2,7 @@
 
 from PyQt6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
+from nachklang_gui.canvas import Canvas
 from nachklang_gui.monitor.gauge import PedalGauge
 from nachklang_gui.monitor.keyboard import Keyboard
 from nachklang_gui.monitor.legend import Legend
@@ -27,3 +28,8 @@ class Meters(QWidget):
         grid.setColumnStretch(1, 9)
         grid.setRowStretch(0, 7)
         grid.setRowStretch(1, 2)
+
+    def redraw(self) -> None:
+        """Updating this widget would not reach them, since they are opaque."""
+        for canvas in self.findChildren(Canvas):
+            canvas.update()

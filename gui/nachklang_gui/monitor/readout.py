@@ -16,9 +16,11 @@ class Readout(Canvas):
         self._scene = scene
         self.setMinimumSize(170, 120)
 
-    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+    def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         rounded(painter, area, theme.panel)
         write(painter, QRectF(0, 8, area.width(), 22), "Loudness", theme.faint, 15)
+
+    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         middle, size = area.adjusted(0, 22, 0, -36), min(0.3 * area.width(), 0.42 * area.height())
         note = self._scene.heard.leading_note(self._scene.time_s)
         if note is None:

@@ -28,14 +28,19 @@ class Roll(Canvas):
     def _x(self, time_s: float) -> float:
         return _MARGIN + (time_s - self._start_s) * self._pixels_per_s
 
-    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
-        scene = self._scene
+    def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         rounded(painter, area, theme.panel)
-        plot = area.adjusted(_MARGIN, 12, -10, -26)
-        notes = plot.adjusted(0, 0, 0, -round(0.2 * plot.height()) - 18)
-        pedal = plot.adjusted(0, notes.height() + 18, 0, 0)
+        _, notes, pedal = _areas(area)
+        rows = [(_y(notes, pitch), pitch_name(pitch)) for pitch in range(24, 109, 12)]
+        rows += [(pedal.top() + depth * pedal.height(), depth_name(depth)) for depth in (0, 0.5, 1)]
+        for y, name in rows:
+            painter.fillRect(QRectF(notes.left(), y, notes.width(), 1), theme.line)
+            write(painter, QRectF(0, y - 8, _MARGIN - 7, 16), name, theme.faint, 13, RIGHT)
+
+    def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+        scene, (plot, notes, pedal) = self._scene, _areas(area)
         self._start_s, self._pixels_per_s = scene.time_s - _LATENCY_S - scene.roll_s, plot.width() / scene.roll_s
-        self._draw_axes(painter, notes, pedal, theme)
+        self._draw_times(painter, notes, pedal, theme)
         painter.setClipRect(plot.adjusted(0, -6, 0, 2))
         self._draw_notes(painter, notes, theme)
         self._draw_pedal(painter, pedal, theme)
@@ -45,12 +50,7 @@ class Roll(Canvas):
             rounded(painter, box, faded(theme.ground, 0.88))
             write(painter, box, scene.banner, theme.ink, min(22, 1.75 * box.width() / len(scene.banner)))
 
-    def _draw_axes(self, painter: QPainter, notes: QRectF, pedal: QRectF, theme: Theme) -> None:
-        rows = [(_y(notes, pitch), pitch_name(pitch)) for pitch in range(24, 109, 12)]
-        rows += [(pedal.top() + depth * pedal.height(), depth_name(depth)) for depth in (0, 0.5, 1)]
-        for y, name in rows:
-            painter.fillRect(QRectF(notes.left(), y, notes.width(), 1), theme.line)
-            write(painter, QRectF(0, y - 8, _MARGIN - 7, 16), name, theme.faint, 13, RIGHT)
+    def _draw_times(self, painter: QPainter, notes: QRectF, pedal: QRectF, theme: Theme) -> None:
         step_s = next(step for step in (1, 2, 5, 10, 20) if step * self._pixels_per_s > 70 or step == 20)
         for time_s in range(max(math.ceil(self._start_s / step_s), 0) * step_s, math.ceil(self._scene.time_s), step_s):
             if (x := self._x(time_s)) < notes.right():
@@ -65,8 +65,11 @@ class Roll(Canvas):
     def _draw_notes(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         scene = self._scene
         visible = [(note, theme.loudness(note.loudness_sone)) for note in self._visible(scene.heard)]
+        painter.setOpacity(0.35)
         for note, colour in visible:
-            painter.fillRect(self._bar(area, note, scene.rings_until(note), 0.5), faded(colour, 0.35))
+            if (until_s := scene.rings_until(note)) != note.release_s:
+                painter.fillRect(self._bar(area, note, until_s, 0.5), colour)
+        painter.setOpacity(1)
         for note, colour in visible:
             painter.fillRect(self._bar(area, note, note.release_s or scene.time_s, 1.6), colour)
         if scene.measured:
@@ -79,7 +82,7 @@ class Roll(Canvas):
 
     def _draw_pedal(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(faded(theme.pedal, 0.8))
+        painter.setBrush(theme.pedal)
         curve = self._curve(area, self._scene.heard)
         painter.drawPolygon(QPolygonF([QPointF(curve[0].x(), area.top()), *curve, area.topRight()]))
         if self._scene.measured:
@@ -99,6 +102,13 @@ class Roll(Canvas):
             last_s, y = time_s, area.top() + depth * area.height()
             points.append(QPointF(x, y))
         return [*points, QPointF(area.right(), y)]
+
+
+def _areas(area: QRectF) -> tuple[QRectF, QRectF, QRectF]:
+    """Return the whole plot, the notes' part and the pedal's."""
+    plot = area.adjusted(_MARGIN, 12, -10, -26)
+    notes = plot.adjusted(0, 0, 0, -round(0.2 * plot.height()) - 18)
+    return plot, notes, plot.adjusted(0, notes.height() + 18, 0, 0)
 
 
 def _y(area: QRectF, pitch: int) -> float:

@@ -26,7 +26,7 @@ from nachklang_gui.monitor.meters import Meters
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.monitor.sources import SourcePickers
 
-_FRAME_MS = 25
+_FRAME_MS = 20
 _NOTICE_S = 8.0
 _SCAN_AFTER_S = 1.0
 
@@ -106,7 +106,7 @@ class MonitorWindow(QWidget):
             scene.measured = None if session.setup.midi_in is None else session.measured
         scene.banner = self._banner()
         if before != (scene.time_s, scene.banner, scene.heard.pedal_depth):
-            self.meters.update()
+            self.meters.redraw()
         if self._input.level != session.level:
             self._input.level = session.level
             self._input.update()
@@ -208,10 +208,12 @@ class MonitorWindow(QWidget):
     def _switch_theme(self) -> None:
         self.settings.theme = "light" if theme.current() is theme.DARK else "dark"
         theme.apply_theme(self.settings.theme)
+        self.meters.redraw()
+        self._input.update()
 
     def _zoom(self, step_s: int) -> None:
         self.scene.roll_s = self.settings.roll_s = round(min(max(self.scene.roll_s + step_s, 4), HISTORY_S))
-        self.meters.update()
+        self.meters.redraw()
 
     def _list_shortcuts(self, menu: QMenu) -> None:
         lines = ["Pause or resume\tSpace", "Record\tR", "Level check\tL", "Open a recording\tCtrl+O"]

@@ -51,7 +51,7 @@ class ThruWindow(QWidget):
         self.setFocus()
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.refresh)
-        self._timer.start(33)
+        self._timer.start(60)
         self._scan_at = 0.0
 
     def _build(self) -> None:
