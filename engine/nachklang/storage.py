@@ -50,11 +50,10 @@ def write_atomically(path: Path, content: bytes) -> None:
 def write_document(path: Path, kind: str, version: int, fields: dict[str, Any]) -> None:
     """Write JSON that a person can read: a line for each field, and for each row of a table."""
 
-    def compact(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
     def laid_out(value: Any) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        if isinstance(value, list) and value and isinstance(value[0], list | tuple | dict):
             return "[\n    " + ",\n    ".join(map(compact, value)) + "\n  ]"
         return compact(value)
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +14,9 @@ _VERSION = 1
 
 
 def save_take(take: Take, path: str | os.PathLike[str]) -> None:
-    fields = asdict(take)
-    tables = {"notes": list(fields.pop("notes")), "pedal": [list(point) for point in fields.pop("pedal")]}
-    write_document(Path(path), "take", _VERSION, fields | tables)
+    fields = {name: value for name, value in vars(take).items() if name not in ("notes", "pedal")}
+    notes = [{name: getattr(note, name) for name in Note.__dataclass_fields__} for note in take.notes]
+    write_document(Path(path), "take", _VERSION, fields | {"notes": notes, "pedal": list(take.pedal)})
 
 
 def load_take(path: str | os.PathLike[str]) -> Take:
