@@ -1,0 +1,1 @@
+"""Scores: reading them, and finding a performance's place in them."""
