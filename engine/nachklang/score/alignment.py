@@ -2,6 +2,12 @@
 
 from dataclasses import dataclass
 
+from nachklang.errors import NachklangError
+
+
+class WrongPieceError(NachklangError):
+    """The notes are not those of the score. Its message names no file: the caller puts both names before it."""
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Place:

@@ -1,0 +1,45 @@
+"""Find and open a score, whatever its format."""
+
+from pathlib import Path
+
+from nachklang.errors import NachklangError, file_errors
+from nachklang.score.score import Score
+from nachklang.text import read_bytes
+
+_MIDI_SUFFIXES = (".mid", ".midi", ".rmi")
+SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml", *_MIDI_SUFFIXES)
+"""In the order of preference. A file named outright is judged by its content."""
+LARGEST_BYTES = 50_000_000
+
+
+def read_score(path: Path) -> Score:
+    """Read MusicXML, MXL or MIDI."""
+    content = read_bytes(path, LARGEST_BYTES)
+    try:
+        if content.startswith((b"MThd", b"RIFF")) or (path.suffix.lower() in _MIDI_SUFFIXES and b"<" not in content):
+            from nachklang.score.midi import score_from_midi
+
+            score = score_from_midi(content, path.stem)
+        else:
+            from nachklang.score.document import open_document
+            from nachklang.score.musicxml import score_from_document
+
+            score = score_from_document(open_document(content, LARGEST_BYTES), path.stem)
+    except ValueError as error:
+        raise NachklangError(f"{path}: {error}") from error
+    if not score.notes:
+        raise NachklangError(f"{path}: the score has no notes for a piano")
+    return score
+
+
+def find_score(folder: Path, stem: str) -> Path:
+    """Return the score of that name in a folder. Upper and lower case matter only where there is a choice."""
+    with file_errors(folder, "read the folder"):
+        found = [
+            path
+            for path in folder.iterdir()
+            if path.stem.casefold() == stem.casefold() and path.suffix.lower() in SCORE_SUFFIXES and path.is_file()
+        ]
+    if not found:
+        raise NachklangError(f"{folder}: no score named {stem} here ({', '.join(SCORE_SUFFIXES)})")
+    return min(found, key=lambda path: (path.stem != stem, SCORE_SUFFIXES.index(path.suffix.lower()), path.name))

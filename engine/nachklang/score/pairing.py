@@ -1,0 +1,42 @@
+"""Pair each key's written notes with its strikes, in order, by how near they are in time."""
+
+import numpy as np
+from numba import njit
+
+from nachklang.score.chords import Floats, Ints
+
+
+def pair_by_time(keys: Ints, due_s: Floats, slack_s: Floats, pitches: Ints, onsets_s: Floats) -> Ints:
+    """Return for each written note the index of its strike, or -1. The onsets are in order."""
+    played = np.full(len(keys), -1)
+    for key in np.intersect1d(keys, pitches):
+        rows, strikes = np.flatnonzero(keys == key), np.flatnonzero(pitches == key)
+        pairs = _best_chain(due_s[rows], slack_s[rows], onsets_s[strikes])
+        played[rows[pairs >= 0]] = strikes[pairs[pairs >= 0]]
+    return played
+
+
+@njit(cache=True)
+def _best_chain(due_s: Floats, slack_s: Floats, onsets_s: Floats) -> Ints:
+    """Find the heaviest chain of pairs that do not cross. Only pairs within the slack are looked at."""
+    firsts, lasts = np.searchsorted(onsets_s, due_s - slack_s), np.searchsorted(onsets_s, due_s + slack_s)
+    links = np.empty((int((lasts - firsts).sum()), 3), np.int64)
+    # The best chain among the strikes before each index, and its last link. Both are valid up to `reach`.
+    weights, ends = np.zeros(len(onsets_s) + 1), np.full(len(onsets_s) + 1, -1)
+    count = reach = 0
+    for row in range(len(due_s)):
+        while reach < lasts[row]:
+            reach += 1
+            weights[reach], ends[reach] = weights[reach - 1], ends[reach - 1]
+        for strike in range(lasts[row] - 1, firsts[row] - 1, -1):
+            weight = weights[strike] + 1 - abs(onsets_s[strike] - due_s[row]) / (slack_s[row] + 0.05)
+            links[count] = row, strike, ends[strike]
+            for later in range(strike + 1, reach + 1):
+                if weight > weights[later]:
+                    weights[later], ends[later] = weight, count
+            count += 1
+    pairs, link = np.full(len(due_s), -1), ends[reach]
+    while link >= 0:
+        pairs[links[link, 0]] = links[link, 1]
+        link = links[link, 2]
+    return pairs

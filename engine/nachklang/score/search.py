@@ -1,0 +1,255 @@
+"""A beam search for the player's way through the chords, a note at a time.
+
+It is a hidden Markov model whose state is the chord. Each guess also carries its own tempo, and the keys that it
+still waits for. Costs are in nats. One more guess, LOST, explains any note at a middling cost, and wins while
+something else is being played.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from nachklang.score.chords import Floats, Ints, Tables
+
+LOST = -1
+EXTRA, STRUCK, LATE, LEAP = range(4)
+"""What a note was to a guess: no written note, one of its chord, one of a chord before, or a fresh start."""
+
+GUESS = np.dtype(
+    [
+        ("chord", np.int64),
+        ("cost", np.float64),
+        ("entered_s", np.float64),
+        ("played_s", np.float64),  # with written_s, a fading sum: their ratio is the tempo
+        ("written_s", np.float64),
+        ("owed_s", np.float64),
+        ("due", np.int64, 2),  # keys of this chord that have not come yet
+        ("owed", np.int64, 2),  # the same of the chords just left, since owed_s
+        ("parent", np.int64),
+        ("kind", np.int64),
+        ("jump", np.int64),
+    ],
+    align=True,
+)
+Guesses = NDArray[np.void]
+
+_EXTRA_COST = 5.0
+_ORNAMENT_COST = 1.5
+_MISS_COST = 1.6
+_LATE_COST = 1.0
+_LOST_COST = 3.3
+_LOSING_COST = 10.0
+_FINDING_COST = 8.0
+_LEAP_COST = 22.0
+_LEAP_AFTER_PAUSE_COST = 12.0
+_JUMP_COST = 0.5
+_BEAM_COST = 30.0
+_OWED_FOR_S = 0.35
+_TEMPO_MEMORY_S = 1.2
+CONTEXT = 5
+_MOST_SCANNED = 4000
+
+
+@njit(cache=True, inline="always")
+def _has(keys: Ints, pitch: int) -> bool:
+    return bool(keys[pitch >> 6] >> (pitch & 63) & 1)
+
+
+@njit(cache=True, inline="always")
+def _count(keys: Ints) -> int:
+    count = 0
+    for word in keys:
+        while word:
+            word &= word - 1
+            count += 1
+    return count
+
+
+@njit(cache=True, inline="always")
+def _spread_cost(after_s: float) -> float:
+    """The notes of a chord come within some 30 ms, unless it is rolled."""
+    return 0.9 * math.log1p((after_s / 0.06) ** 2)
+
+
+@njit(cache=True, inline="always")
+def _timing_cost(waited_s: float, expected_s: float, sure: float) -> float:
+    error = math.log((max(waited_s, 0.0) + 0.06) / (expected_s + 0.06))
+    return min(1.5 * math.log1p((error / (0.9 - 0.6 * sure)) ** 2), 4.0 if error > 0 else 6.0) + 0.5 * (1 - sure)
+
+
+@njit(cache=True)
+def _claim(found: Guesses, count: int, slots: Ints, chord: int, cost: float) -> tuple[int, int]:
+    """Return where to write a guess, or -1 if the chord has a better one; and how many guesses there then are."""
+    slot = slots[chord]
+    if slot < 0 and count < len(found):
+        slots[chord] = count
+        return count, count + 1
+    return (slot if slot >= 0 and cost < found[slot]["cost"] else -1), count
+
+
+@njit(cache=True)
+def _leap_cost(tables: Tables, best: np.void, chord: int, pause_s: float) -> float:
+    if best["chord"] == LOST:
+        cost = _FINDING_COST if pause_s < math.inf else 2.0  # the first note must be somewhere
+    else:
+        cost = _LEAP_COST + (_LEAP_AFTER_PAUSE_COST - _LEAP_COST) * min(max(pause_s - 0.3, 0.0), 1.0)
+    # Of two passages that are alike, a player more likely goes back to the nearer, and to the start of a bar.
+    origin = best["chord"] if best["chord"] != LOST else best["jump"]
+    distance = 0.3 * math.log1p(abs(chord - origin) / 8) + (1.0 if chord > origin > 0 else 0.0)
+    return cost + (-2.0 if chord == 0 else distance + (0.0 if tables.opens_bar[chord] else 1.0))
+
+
+@njit(cache=True)
+def advance(
+    tables: Tables,
+    guesses: Guesses,
+    pitch: int,
+    time_s: float,
+    pause_s: float,
+    context: Ints,
+    context_keys: Ints,
+    found: Guesses,
+    slots: Ints,
+    width: int,
+) -> Guesses:
+    """Return at most `width` guesses after one more note, and LOST. The best is first, and costs 0.
+
+    A fresh start is tried at the chords whose `context_keys` hold nearly all the pitches of `context`. `found` and
+    `slots` are room to work in; the slots, one a chord and one more, are all -1 before and after.
+    """
+    count, word, bit = 0, pitch >> 6, 1 << (pitch & 63)
+    for parent in range(len(guesses)):
+        guess = guesses[parent]
+        chord, waited_s = guess["chord"], time_s - guess["entered_s"]
+        if chord == LOST or parent == 0:
+            cost = guess["cost"] + _LOST_COST + (0.0 if chord == LOST else _LOSING_COST)
+            slot, count = _claim(found, count, slots, LOST, cost)
+            if slot >= 0:
+                found[slot] = guess
+                new = found[slot]
+                new["chord"], new["cost"], new["parent"], new["kind"] = LOST, cost, parent, EXTRA
+                new["jump"] = guess["jump"] if chord == LOST else chord  # where it was last seen
+            if chord == LOST:
+                continue
+
+        kind, cost = EXTRA, _ORNAMENT_COST if _has(tables.decorations[chord], pitch) else _EXTRA_COST
+        if _has(guess["due"], pitch):
+            kind, cost = STRUCK, min(_spread_cost(waited_s), _EXTRA_COST - 0.5)
+        elif _has(guess["owed"], pitch) and time_s - guess["owed_s"] < _OWED_FOR_S:
+            kind, cost = LATE, _LATE_COST - _MISS_COST + _spread_cost(waited_s) + 0.8
+        slot, count = _claim(found, count, slots, chord, guess["cost"] + cost)
+        if slot >= 0:
+            found[slot] = guess
+            new = found[slot]
+            new["cost"], new["parent"], new["kind"], new["jump"] = guess["cost"] + cost, parent, kind, -1
+            new["due"][word] &= ~bit
+            new["owed"][word] &= ~bit
+
+        unplayed = 0 if tables.loose[chord] else _count(guess["due"])
+        tempo = (guess["played_s"] + 0.02) / (guess["written_s"] + 0.02)
+        sure = min(guess["played_s"] / 0.6, 1.0)
+        for step in range(tables.steps_from[chord], tables.steps_from[chord + 1]):
+            to, step_s, jump = tables.step_to[step], tables.step_s[step], tables.step_jump[step]
+            if not _has(tables.keys[to], pitch):
+                continue
+            loose = tables.loose[chord] or tables.loose[to]
+            cost = guess["cost"] + _MISS_COST * (unplayed + tables.step_skips[step])
+            cost += _timing_cost(waited_s, step_s * tempo, 0.0 if loose else sure) + (_JUMP_COST if jump >= 0 else 0.0)
+            slot, count = _claim(found, count, slots, to, cost)
+            if slot < 0:
+                continue
+            found[slot] = guess
+            new = found[slot]
+            new["chord"], new["cost"], new["parent"], new["kind"], new["jump"] = to, cost, parent, STRUCK, jump
+            new["entered_s"] = time_s
+            # A hesitation says little about the tempo to come.
+            spent_s = min(max(waited_s, 0.0), (4 - 2 * sure) * (step_s * tempo + 0.05)) if sure else max(waited_s, 0.0)
+            fading = math.exp(-spent_s / _TEMPO_MEMORY_S)
+            new["played_s"] = guess["played_s"] * fading + spent_s
+            new["written_s"] = guess["written_s"] * fading + step_s
+            keeps = time_s - guess["owed_s"] < _OWED_FOR_S / 2
+            new["owed_s"] = guess["owed_s"] if keeps else time_s
+            for half in range(2):
+                owed = guess["due"][half] | (guess["owed"][half] if keeps else 0)
+                for between in range(chord + 1, to if jump < 0 else 0):
+                    owed |= tables.keys[between, half]
+                new["owed"][half], new["due"][half] = owed, tables.keys[to, half]
+            new["due"][word] &= ~bit
+
+    best = guesses[0]
+    holders = tables.holders[tables.holders_from[pitch] : tables.holders_from[pitch + 1]]
+    middle = np.searchsorted(holders, best["chord"] if best["chord"] != LOST else best["jump"])
+    starts = 0
+    for turn in range(min(2 * len(holders), _MOST_SCANNED) + 2):
+        # Outwards from where the player was, so that a long score costs no more than a short one; but the first too.
+        index = 0 if turn == 0 else middle + (turn // 2 if turn % 2 else -(turn // 2))
+        if not 0 <= index < len(holders):
+            continue
+        to, strangers = holders[index], 0
+        for other in context:
+            strangers += not _has(context_keys[to], other)
+        if strangers > 1:
+            continue
+        cost = _leap_cost(tables, best, to, pause_s)
+        slot, count = _claim(found, count, slots, to, cost)
+        if slot >= 0:
+            found[slot] = best
+            new = found[slot]
+            new["chord"], new["cost"], new["parent"], new["kind"], new["jump"] = to, cost, 0, LEAP, -1
+            new["entered_s"], new["owed_s"] = time_s, -1e9
+            new["played_s"] *= 0.1 * (best["chord"] != LOST)
+            new["written_s"] *= 0.1 * (best["chord"] != LOST)
+            for half in range(2):
+                new["due"][half] = tables.keys[to, half]
+            new["due"][word] &= ~bit
+        starts += 1
+        if starts > width:
+            break
+
+    costs = np.empty(count)
+    for slot in range(count):
+        costs[slot] = found[slot]["cost"]
+        slots[found[slot]["chord"]] = -1
+    order, kept = np.argsort(costs), 0
+    least = costs[order[0]]
+    result = np.empty(min(count, width + 1), found.dtype)
+    for slot in order:
+        if found[slot]["chord"] == LOST or (kept < width and costs[slot] < least + _BEAM_COST):
+            result[kept] = found[slot]
+            result[kept]["cost"] -= least
+            kept += 1
+    return result[:kept]
+
+
+def begin(tables: Tables, width: int) -> tuple[Guesses, Guesses, Ints]:
+    """Return the guesses before any note, and the room that `advance` works in."""
+    guesses = np.zeros(1, GUESS)
+    guesses["chord"] = LOST
+    return guesses, np.zeros(min(len(tables.keys) + 1, 16 * width), GUESS), np.full(len(tables.keys) + 1, -1)
+
+
+def best_way(tables: Tables, pitches: Ints, onsets_s: Floats, width: int = 96) -> Ints:
+    """Return a row for each note of a whole take: its chord or LOST, its kind, and the jump just taken or -1."""
+    return _best_way(tables, pitches, onsets_s, width, *begin(tables, width))
+
+
+@njit(cache=True)
+def _best_way(
+    tables: Tables, pitches: Ints, onsets_s: Floats, width: int, guesses: Guesses, found: Guesses, slots: Ints
+) -> Ints:
+    history = np.empty((len(pitches), width + 1, 4), np.int32)
+    for note in range(len(pitches)):
+        pause_s = onsets_s[note] - onsets_s[note - 1] if note else math.inf
+        context = pitches[note + 1 : note + 1 + CONTEXT]
+        guesses = advance(
+            tables, guesses, pitches[note], onsets_s[note], pause_s, context, tables.ahead, found, slots, width
+        )
+        for index, guess in enumerate(guesses):
+            history[note, index] = guess["chord"], guess["kind"], guess["jump"], guess["parent"]
+    way, index = np.empty((len(pitches), 3), np.int64), 0
+    for note in range(len(pitches) - 1, -1, -1):
+        way[note] = history[note, index, :3]
+        index = history[note, index, 3]
+    return way
