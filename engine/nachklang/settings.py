@@ -25,6 +25,7 @@ class Settings:
     roll_s: int = 12
     window_geometry: str | None = None
     takes_folder: str | None = None
+    scores_folder: str | None = None
     thru: dict[str, str] = field(default_factory=dict)
     """What was last picked in the thru window."""
     nudges: dict[str, dict[str, int]] = field(default_factory=dict)

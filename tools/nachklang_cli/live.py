@@ -2,12 +2,13 @@
 
 import argparse
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
 from nachklang.clock import clock_text
 from nachklang.errors import NachklangError
+from nachklang.live.following import Following
 from nachklang.live.protocol import Setup
 from nachklang.live.session import LiveSession
 from nachklang.profiles.library import find_piano
@@ -25,11 +26,16 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("--input", metavar="DEVICE|FILE", help="an audio input, or a recording to play in real time")
     parser.add_argument("--midi-in", metavar="PORT", help="also show the notes and pedal that the piano itself sends")
     add_hearing(parser)
+    parser.add_argument("--score", type=Path, metavar="FILE", help="follow this score: MusicXML, MXL or MIDI")
+    parser.add_argument(
+        "--against", type=Path, metavar="TAKE", help="show the loudness and pedal of this take, such as a teacher's"
+    )
     parser.add_argument("--record", type=Path, metavar="DIR", help="keep the sound, the take and its MIDI in DIR")
     add_showing(parser)
 
 
 def add_showing(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(score=None, against=None)
     parser.add_argument("--seconds", type=number(0), metavar="N", help="stop after N seconds of sound")
     parser.add_argument("--mute", action="store_true", help="do not play a recording aloud")
     shown = parser.add_mutually_exclusive_group()
@@ -45,16 +51,26 @@ def run(args: argparse.Namespace) -> int:
     if args.record:
         make_folder(args.record)
     opener = _open_as_last_time if windowed and args.input is None else _open
-    with stop_requests() as asked_to_stop, closing(opener(args, settings)) as session:
+    with stop_requests() as asked_to_stop, ExitStack() as cleanup:
+        following = None
+        if args.score or args.against:
+            following = cleanup.enter_context(closing(Following(args.score, args.against)))
+        session = cleanup.enter_context(closing(opener(args, settings)))
+        unreadable = _score_trouble(following)
+        if unreadable and not args.record:
+            raise NachklangError(unreadable)
+        if unreadable:
+            warn(f"{unreadable}; recording without it")
+            following = None
 
         def finished() -> bool:
             return asked_to_stop() or (args.seconds is not None and session.time_s >= args.seconds)
 
         if windowed or args.screenshot:
-            _show_window(session, settings, args, finished)
+            _show_window(session, settings, args, finished, following)
         else:
             session.wait_until_open()
-            show_meters(session, finished)
+            show_meters(session, finished, following)
     for notice in session.notices:
         warn(notice)
     if session.state == "failed":
@@ -63,7 +79,13 @@ def run(args: argparse.Namespace) -> int:
     say(f"{notes} in {clock_text(session.time_s)}, {dropouts}")
     for path in session.saved:
         say(f"saved {path}")
-    return MISTAKE if session.recording_trouble else 0
+    return MISTAKE if session.recording_trouble or unreadable else 0
+
+
+def _score_trouble(following: Following | None) -> str | None:
+    if following:
+        following.wait_until_read()
+    return following.trouble if following else None
 
 
 def _source(name: str | None) -> Path | str | None:
@@ -107,14 +129,18 @@ def _open(args: argparse.Namespace, settings: Settings) -> LiveSession:
 
 
 def _show_window(
-    session: LiveSession, settings: Settings, args: argparse.Namespace, finished: Callable[[], bool]
+    session: LiveSession,
+    settings: Settings,
+    args: argparse.Namespace,
+    finished: Callable[[], bool],
+    following: Following | None,
 ) -> None:
     # Qt loads while the other process loads the models.
     from nachklang_gui import app
     from nachklang_gui.monitor.window import MonitorWindow
 
     app.application()
-    window = MonitorWindow(session, settings, args.piano)
+    window = MonitorWindow(session, settings, args.piano, following)
     session.wait_until_open()
     unattended = app.is_offscreen() or args.seconds is not None or args.screenshot
     app.run(window, lambda: finished() or bool(unattended and session.is_over), args.screenshot)

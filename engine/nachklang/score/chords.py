@@ -18,6 +18,7 @@ _LONGEST_STEP = 6
 _MOST_STEPS = 24
 _CONTEXT_NOTES = 10
 _TRILL_SEMITONES = 2
+_BEGINNING_COST, _MID_BAR_COST, _ONE_HAND_COST = -3.0, 1.0, 4.0
 
 
 class Tables(NamedTuple):
@@ -27,13 +28,14 @@ class Tables(NamedTuple):
     """(chords, 2)"""
     decorations: Ints
     """(chords, 2): the keys of the ornaments that are going on."""
-    behind: Ints
-    """(chords, 2): the keys of the few notes up to here."""
+    at_s: Floats
+    """When it comes at the written tempo."""
+    start_cost: Floats
+    """How unlikely a player is to begin here, in nats."""
     ahead: Ints
     """(chords, 2): the keys of the few notes from here on."""
     loose: NDArray[np.bool_]
     """Whether it is a grace note, which has no time of its own."""
-    opens_bar: NDArray[np.bool_]
     steps_from: Ints
     """(chords + 1,): where each chord's steps begin in the next four."""
     step_to: Ints
@@ -42,9 +44,6 @@ class Tables(NamedTuple):
     step_s: Floats
     step_jump: Ints
     """Which of the score's jumps it takes, or -1."""
-    holders_from: Ints
-    """(129,): where each key's chords begin in `holders`."""
-    holders: Ints
 
 
 @dataclass(frozen=True)
@@ -62,14 +61,42 @@ class Chords:
     tables: Tables
 
 
-def chords_of(score: Score) -> Chords:
+def chords_of(score: Score) -> list[Chords]:
+    """Return the row for both hands, and then one for each hand alone, as a student may practise it."""
     note_s = _note_times(score)
+    order = np.lexsort((note_s, np.array([note.bar for note in score.notes]))).tolist()
+    alone = [[index for index in order if score.notes[index].hand == hand] for hand in ("right", "left")]
+    return [_chords(score, note_s, row) for row in (order, *(alone if all(alone) else []))]
+
+
+def joined(rows: Sequence[Chords]) -> Tables:
+    """Put rows end to end. No step leads from one to another."""
+    tables, chord_count, step_count = [], 0, 0
+    for row in rows:
+        own = row.tables
+        tables.append(own._replace(steps_from=own.steps_from[:-1] + step_count, step_to=own.step_to + chord_count))
+        chord_count, step_count = chord_count + len(own.keys), step_count + len(own.step_to)
+    whole = Tables(*(np.concatenate(columns) for columns in zip(*tables, strict=True)))
+    return whole._replace(steps_from=np.append(whole.steps_from, step_count))
+
+
+def locate(rows: Sequence[Chords], chord: int) -> tuple[Chords, int]:
+    """Return the row that a chord of the joined tables is in, and its index there."""
+    for row in rows:
+        if chord < len(row.members):
+            return row, chord
+        chord -= len(row.members)
+    raise IndexError(chord)
+
+
+def _chords(score: Score, note_s: Floats, order: Sequence[int]) -> Chords:
     members: list[list[int]] = []
     pitches: list[set[int]] = []
-    for index in sorted(range(len(score.notes)), key=lambda index: (score.notes[index].bar, note_s[index])):
+    times_s = note_s.tolist()
+    for index in order:
         note, first = score.notes[index], members[-1][0] if members else index
         apart_s = _TOGETHER_S if score.performed else 1e-4
-        joins = members and note_s[index] - note_s[first] < apart_s and note.bar == score.notes[first].bar
+        joins = members and times_s[index] - times_s[first] < apart_s and note.bar == score.notes[first].bar
         if not joins or note.pitch in pitches[-1]:
             members.append([])
             pitches.append(set())
@@ -85,21 +112,20 @@ def chords_of(score: Score) -> Chords:
     struck[np.repeat(np.arange(len(members)), sizes), [pitch for chord in pitches for pitch in chord]] = True
     keys = _packed(struck)
     origins, step_to, step_skips, step_s, step_jump = _steps(score, first_in_bar, chord_s, bar_s, sizes * ~loose)
-    held_keys, holders = np.nonzero(struck.T)
+    start_cost = np.where(np.diff(bar, prepend=-1) > 0, 0.0, _MID_BAR_COST)
+    start_cost[0] = _BEGINNING_COST
     tables = Tables(
         keys=keys,
-        decorations=_decorations(score, note_s, chord_s),
-        behind=np.ascontiguousarray(_context(keys[::-1], sizes[::-1])[::-1]),
+        decorations=_decorations(score, order, note_s, chord_s),
         ahead=_context(keys, sizes),
         loose=loose,
-        opens_bar=np.diff(bar, prepend=-1) > 0,
+        at_s=chord_s,
+        start_cost=start_cost + (_ONE_HAND_COST if len(order) < len(score.notes) else 0.0),
         steps_from=np.searchsorted(origins, np.arange(len(members) + 1)),
         step_to=step_to,
         step_skips=step_skips,
         step_s=step_s,
         step_jump=step_jump,
-        holders_from=np.searchsorted(held_keys, np.arange(129)),
-        holders=np.ascontiguousarray(holders),
     )
     return Chords(members, bar, first_in_bar, note_s, chord_s, bar_s, tables)
 
@@ -140,10 +166,10 @@ def _context(keys: Ints, sizes: Ints) -> Ints:
     return context
 
 
-def _decorations(score: Score, note_s: Floats, chord_s: Floats) -> Ints:
+def _decorations(score: Score, order: Sequence[int], note_s: Floats, chord_s: Floats) -> Ints:
     keys = np.zeros((len(chord_s), 128), bool)
-    for index, note in enumerate(score.notes):
-        if note.ornamented:
+    for index in order:
+        if (note := score.notes[index]).ornamented:
             end_s = float(score.seconds(note.onset_q + note.duration_q))
             first, last = np.searchsorted(chord_s, (note_s[index] - 1e-4, end_s - 1e-4))
             keys[max(first - 1, 0) : last + 1, ornament_keys(note.pitch)] = True

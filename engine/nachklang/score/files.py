@@ -6,8 +6,8 @@ from nachklang.errors import NachklangError, file_errors
 from nachklang.score.score import Score
 from nachklang.text import read_bytes
 
-_MIDI_SUFFIXES = (".mid", ".midi", ".rmi")
-SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml", *_MIDI_SUFFIXES)
+MIDI_SUFFIXES = (".mid", ".midi", ".rmi")
+SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml", *MIDI_SUFFIXES)
 """In the order of preference. A file named outright is judged by its content."""
 LARGEST_BYTES = 50_000_000
 
@@ -16,7 +16,7 @@ def read_score(path: Path) -> Score:
     """Read MusicXML, MXL or MIDI."""
     content = read_bytes(path, LARGEST_BYTES)
     try:
-        if content.startswith((b"MThd", b"RIFF")) or (path.suffix.lower() in _MIDI_SUFFIXES and b"<" not in content):
+        if content.startswith((b"MThd", b"RIFF")) or (path.suffix.lower() in MIDI_SUFFIXES and b"<" not in content):
             from nachklang.score.midi import score_from_midi
 
             score = score_from_midi(content, path.stem)

@@ -12,7 +12,7 @@ import numpy as np
 
 from nachklang.notes.note import Note
 from nachklang.score.alignment import Alignment, Place, Visit, WrongPieceError
-from nachklang.score.chords import Chords, Floats, Ints, chords_of, ornament_keys
+from nachklang.score.chords import Chords, Floats, Ints, chords_of, joined, locate, ornament_keys
 from nachklang.score.pairing import pair_by_time
 from nachklang.score.score import Score
 from nachklang.score.search import EXTRA, LEAP, LOST, STRUCK, best_way
@@ -31,6 +31,7 @@ _ROUNDS = 2
 class _Passage:
     """What was played without a break. Its clock is the written tempo's, and runs on through repeats."""
 
+    chords: Chords
     first_note: int
     end_note: int = 0
     stretches: list[tuple[int, int, float]] = field(default_factory=list)
@@ -45,11 +46,11 @@ def align(score: Score, notes: Sequence[Note]) -> Alignment:
     """Raises WrongPieceError."""
     if not notes or not score.notes:
         raise WrongPieceError("there are no notes to compare")
-    chords = chords_of(score)
+    rows = chords_of(score)
     order = np.argsort([note.onset_s for note in notes], kind="stable")
     pitches = np.array([note.pitch for note in notes], np.int64)[order]
     onsets_s = np.array([note.onset_s for note in notes], np.float64)[order]
-    passages = list(_passages(score, chords, best_way(chords.tables, pitches, onsets_s), pitches, onsets_s))
+    passages = list(_passages(score, rows, best_way(joined(rows), pitches, onsets_s), pitches, onsets_s))
     ends_s = score.seconds([note.onset_q + note.duration_q for note in score.notes])
     places: list[Place] = []
     visits: list[Visit] = []
@@ -60,7 +61,7 @@ def align(score: Score, notes: Sequence[Note]) -> Alignment:
         end = min(passage.end_note + 8, passages[index + 1].first_note if index + 1 < len(passages) else len(notes))
         own = first + np.flatnonzero(~explained[first:end])
         until_s = onsets_s[end] if end < len(notes) else np.inf
-        matcher = _Matcher(score, chords, ends_s, passage, pitches[own], onsets_s[own])
+        matcher = _Matcher(score, ends_s, passage, pitches[own], onsets_s[own])
         places += matcher.places(order[own], len(visits))
         visits += matcher.visits(visits[-1].end_s if visits else 0.0, until_s)
         explained[own] = matcher.explained()
@@ -70,7 +71,7 @@ def align(score: Score, notes: Sequence[Note]) -> Alignment:
     return Alignment(places=tuple(places), extra=tuple(sorted(order[~explained].tolist())), visits=tuple(visits))
 
 
-def _passages(score: Score, chords: Chords, way: Ints, pitches: Ints, onsets_s: Floats) -> Iterator[_Passage]:
+def _passages(score: Score, rows: Sequence[Chords], way: Ints, pitches: Ints, onsets_s: Floats) -> Iterator[_Passage]:
     passage: _Passage | None = None
     for note, (chord, kind, jump) in enumerate(way.tolist()):
         if passage and (chord == LOST or kind == LEAP):
@@ -78,9 +79,10 @@ def _passages(score: Score, chords: Chords, way: Ints, pitches: Ints, onsets_s: 
             passage = None
         if chord == LOST or kind == EXTRA:
             continue
+        chords, chord = locate(rows, chord)
         bar = int(chords.bar[chord])
         if passage is None:
-            passage = _Passage(note, stretches=[(chord, chord, 0.0)], bars=[(bar, bar)])
+            passage = _Passage(chords, note, stretches=[(chord, chord, 0.0)], bars=[(bar, bar)])
         elif jump >= 0:
             (left, reached), (first, _, shift_s) = score.jumps[jump], passage.stretches[-1]
             passage.stretches[-1] = (first, int(chords.first_in_bar[left + 1]) - 1, shift_s)
@@ -101,10 +103,8 @@ def _passages(score: Score, chords: Chords, way: Ints, pitches: Ints, onsets_s: 
 class _Matcher:
     """One passage's written notes, and the strikes among which they are sought."""
 
-    def __init__(
-        self, score: Score, chords: Chords, ends_s: Floats, passage: _Passage, pitches: Ints, onsets_s: Floats
-    ) -> None:
-        self._pitches, self._onsets_s = pitches, onsets_s
+    def __init__(self, score: Score, ends_s: Floats, passage: _Passage, pitches: Ints, onsets_s: Floats) -> None:
+        self._pitches, self._onsets_s, chords = pitches, onsets_s, passage.chords
         self._map = TempoMap(*np.array(passage.anchors).T)
         self._bars: list[tuple[int, float, float]] = []
         rows: list[tuple[int, int, float]] = []

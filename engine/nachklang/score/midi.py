@@ -9,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from nachklang.midi.keyboard import KeyboardReader
+from nachklang.midi.messages import NOTE_ON
 from nachklang.midi.smf import Event, MidiFile, parse_midi
 from nachklang.notes.note import Note
 from nachklang.score.from_take import pedal_spans, score_from_take
@@ -24,20 +25,20 @@ _ON_GRID_SHARE = 0.7
 
 def score_from_midi(content: bytes, title: str) -> Score:
     midi = parse_midi(content)
-    timed = list(midi.timed())
-    reader, events, trail = KeyboardReader(None), Events(), Trail()
-    strikes: dict[tuple[int, float], Event] = {}
-    for time_s, event in timed:
-        count = len(events.notes)
-        reader.read((event.status, event.number, event.value), time_s, events)
-        if len(events.notes) > count:
-            strikes.setdefault((event.number, events.notes[-1].onset_s), event)
-    trail.add(events)
-    take = trail.as_take(title, 0.0, timed[-1][0] + 0.001 if timed else 0.0)
-    if not _is_on_grid(midi, [event.tick for event in strikes.values()]):
+    take, timed = take_from_midi(midi, title), list(midi.timed())
+    strikes = {(e.number, round(time_s, 4)): e for time_s, e in timed if e.status & 0xF0 == NOTE_ON and e.value}
+    events = [strikes[note.pitch, note.onset_s] for note in take.notes]
+    if not _is_on_grid(midi, [event.tick for event in events]):
         return score_from_take(take, title)
-    clock = np.array([(time_s, event.tick / midi.division) for time_s, event in timed]).T
-    return _written_score(midi, take, [strikes[note.pitch, note.onset_s] for note in take.notes], *clock)
+    return _written_score(midi, take, events, *np.array([(time_s, e.tick / midi.division) for time_s, e in timed]).T)
+
+
+def take_from_midi(midi: MidiFile, source: str) -> Take:
+    reader, events, trail, time_s = KeyboardReader(None), Events(), Trail(), 0.0
+    for time_s, event in midi.timed():
+        reader.read((event.status, event.number, event.value), time_s, events)
+    trail.add(events)
+    return trail.as_take(source, 0.0, time_s + 0.001)
 
 
 def _is_on_grid(midi: MidiFile, ticks: Sequence[int]) -> bool:

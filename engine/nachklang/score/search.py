@@ -20,6 +20,7 @@ EXTRA, STRUCK, LATE, LEAP = range(4)
 GUESS = np.dtype(
     [
         ("chord", np.int64),
+        ("seen_s", np.float64),  # the chord's written time; when LOST, that of the chord before
         ("cost", np.float64),
         ("entered_s", np.float64),
         ("played_s", np.float64),  # with written_s, a fading sum: their ratio is the tempo
@@ -40,24 +41,25 @@ _ORNAMENT_COST = 1.5
 _MISS_COST = 1.6
 _LATE_COST = 1.0
 _LOST_COST = 3.3
-_LOSING_COST = 10.0
-_FINDING_COST = 8.0
-_LEAP_COST = 22.0
+_LOSING_COST = 20.0
+_FINDING_COST = 9.0
+_LEAP_COST = 32.0
 _LEAP_AFTER_PAUSE_COST = 12.0
 _JUMP_COST = 0.5
-_BEAM_COST = 30.0
+_BEAM_COST = 45.0
 _OWED_FOR_S = 0.35
 _TEMPO_MEMORY_S = 1.2
-CONTEXT = 5
+_NOTES_AHEAD = 5
 _MOST_SCANNED = 4000
+_OFFLINE_WIDTH = 96
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _has(keys: Ints, pitch: int) -> bool:
     return bool(keys[pitch >> 6] >> (pitch & 63) & 1)
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _count(keys: Ints) -> int:
     count = 0
     for word in keys:
@@ -67,16 +69,22 @@ def _count(keys: Ints) -> int:
     return count
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _spread_cost(after_s: float) -> float:
     """The notes of a chord come within some 30 ms, unless it is rolled."""
     return 0.9 * math.log1p((after_s / 0.06) ** 2)
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _timing_cost(waited_s: float, expected_s: float, sure: float) -> float:
     error = math.log((max(waited_s, 0.0) + 0.06) / (expected_s + 0.06))
     return min(1.5 * math.log1p((error / (0.9 - 0.6 * sure)) ** 2), 4.0 if error > 0 else 6.0) + 0.5 * (1 - sure)
+
+
+@njit(cache=True)
+def tempo_of(guess: np.void) -> float:
+    """Return the seconds that are played for each written second."""
+    return float((guess["played_s"] + 0.02) / (guess["written_s"] + 0.02))
 
 
 @njit(cache=True)
@@ -95,29 +103,30 @@ def _leap_cost(tables: Tables, best: np.void, chord: int, pause_s: float) -> flo
         cost = _FINDING_COST if pause_s < math.inf else 2.0  # the first note must be somewhere
     else:
         cost = _LEAP_COST + (_LEAP_AFTER_PAUSE_COST - _LEAP_COST) * min(max(pause_s - 0.3, 0.0), 1.0)
-    # Of two passages that are alike, a player more likely goes back to the nearer, and to the start of a bar.
-    origin = best["chord"] if best["chord"] != LOST else best["jump"]
-    distance = 0.3 * math.log1p(abs(chord - origin) / 8) + (1.0 if chord > origin > 0 else 0.0)
-    return cost + (-2.0 if chord == 0 else distance + (0.0 if tables.opens_bar[chord] else 1.0))
+    # Of two passages that are alike, a player more likely goes to the nearer, and back rather than on.
+    onward_s = tables.at_s[chord] - best["seen_s"]
+    distance = 0.3 * math.log1p(abs(onward_s) / 2) + (1.0 if onward_s > 0 and best["seen_s"] > 0 else 0.0)
+    return float(cost + distance + tables.start_cost[chord])
 
 
 @njit(cache=True)
-def advance(
+def _advance(
     tables: Tables,
     guesses: Guesses,
     pitch: int,
     time_s: float,
     pause_s: float,
-    context: Ints,
-    context_keys: Ints,
+    coming: Ints,
+    holders: Ints,
+    middle: int,
     found: Guesses,
     slots: Ints,
     width: int,
-) -> Guesses:
-    """Return at most `width` guesses after one more note, and LOST. The best is first, and costs 0.
+) -> int:
+    """Write the guesses after one more note into `found`, and return how many there are.
 
-    A fresh start is tried at the chords whose `context_keys` hold nearly all the pitches of `context`. `found` and
-    `slots` are room to work in; the slots, one a chord and one more, are all -1 before and after.
+    A fresh start is tried at the `holders` of the key, from the `middle` one outwards, if nearly all the `coming`
+    pitches follow there. `slots` is all -1 at first, and says where in `found` each chord's guess is, LOST's last.
     """
     count, word, bit = 0, pitch >> 6, 1 << (pitch & 63)
     for parent in range(len(guesses)):
@@ -130,7 +139,6 @@ def advance(
                 found[slot] = guess
                 new = found[slot]
                 new["chord"], new["cost"], new["parent"], new["kind"] = LOST, cost, parent, EXTRA
-                new["jump"] = guess["jump"] if chord == LOST else chord  # where it was last seen
             if chord == LOST:
                 continue
 
@@ -148,7 +156,7 @@ def advance(
             new["owed"][word] &= ~bit
 
         unplayed = 0 if tables.loose[chord] else _count(guess["due"])
-        tempo = (guess["played_s"] + 0.02) / (guess["written_s"] + 0.02)
+        tempo = tempo_of(guess)
         sure = min(guess["played_s"] / 0.6, 1.0)
         for step in range(tables.steps_from[chord], tables.steps_from[chord + 1]):
             to, step_s, jump = tables.step_to[step], tables.step_s[step], tables.step_jump[step]
@@ -163,7 +171,7 @@ def advance(
             found[slot] = guess
             new = found[slot]
             new["chord"], new["cost"], new["parent"], new["kind"], new["jump"] = to, cost, parent, STRUCK, jump
-            new["entered_s"] = time_s
+            new["seen_s"], new["entered_s"] = tables.at_s[to], time_s
             # A hesitation says little about the tempo to come.
             spent_s = min(max(waited_s, 0.0), (4 - 2 * sure) * (step_s * tempo + 0.05)) if sure else max(waited_s, 0.0)
             fading = math.exp(-spent_s / _TEMPO_MEMORY_S)
@@ -179,17 +187,15 @@ def advance(
             new["due"][word] &= ~bit
 
     best = guesses[0]
-    holders = tables.holders[tables.holders_from[pitch] : tables.holders_from[pitch + 1]]
-    middle = np.searchsorted(holders, best["chord"] if best["chord"] != LOST else best["jump"])
     starts = 0
-    for turn in range(min(2 * len(holders), _MOST_SCANNED) + 2):
+    for turn in range(min(2 * len(holders), _MOST_SCANNED) + 3):
         # Outwards from where the player was, so that a long score costs no more than a short one; but the first too.
         index = 0 if turn == 0 else middle + (turn // 2 if turn % 2 else -(turn // 2))
         if not 0 <= index < len(holders):
             continue
         to, strangers = holders[index], 0
-        for other in context:
-            strangers += not _has(context_keys[to], other)
+        for other in coming:
+            strangers += not _has(tables.ahead[to], other)
         if strangers > 1:
             continue
         cost = _leap_cost(tables, best, to, pause_s)
@@ -198,7 +204,7 @@ def advance(
             found[slot] = best
             new = found[slot]
             new["chord"], new["cost"], new["parent"], new["kind"], new["jump"] = to, cost, 0, LEAP, -1
-            new["entered_s"], new["owed_s"] = time_s, -1e9
+            new["seen_s"], new["entered_s"], new["owed_s"] = tables.at_s[to], time_s, -1e9
             new["played_s"] *= 0.1 * (best["chord"] != LOST)
             new["written_s"] *= 0.1 * (best["chord"] != LOST)
             for half in range(2):
@@ -207,49 +213,43 @@ def advance(
         starts += 1
         if starts > width:
             break
-
-    costs = np.empty(count)
-    for slot in range(count):
-        costs[slot] = found[slot]["cost"]
-        slots[found[slot]["chord"]] = -1
-    order, kept = np.argsort(costs), 0
-    least = costs[order[0]]
-    result = np.empty(min(count, width + 1), found.dtype)
-    for slot in order:
-        if found[slot]["chord"] == LOST or (kept < width and costs[slot] < least + _BEAM_COST):
-            result[kept] = found[slot]
-            result[kept]["cost"] -= least
-            kept += 1
-    return result[:kept]
+    return count
 
 
-def begin(tables: Tables, width: int) -> tuple[Guesses, Guesses, Ints]:
-    """Return the guesses before any note, and the room that `advance` works in."""
-    guesses = np.zeros(1, GUESS)
-    guesses["chord"] = LOST
-    return guesses, np.zeros(min(len(tables.keys) + 1, 16 * width), GUESS), np.full(len(tables.keys) + 1, -1)
+class Search:
+    """`guesses` has the best first."""
+
+    def __init__(self, tables: Tables, width: int) -> None:
+        self._tables, self._width, self._last_s = tables, width, -math.inf
+        self._found = np.zeros(min(len(tables.keys) + 1, 16 * width), GUESS)
+        self._slots = np.full(len(tables.keys) + 1, -1)
+        by_time = np.argsort(tables.at_s, kind="stable")
+        self._holders = [by_time[tables.keys[by_time, pitch >> 6] >> (pitch & 63) & 1 == 1] for pitch in range(128)]
+        self._holders_s = [tables.at_s[holders] for holders in self._holders]
+        self.guesses = np.zeros(1, GUESS)
+        self.guesses["chord"] = LOST
+
+    def hear(self, pitch: int, onset_s: float, coming: Ints) -> None:
+        """`coming` has the next few pitches, if they are known."""
+        pause_s, self._last_s = onset_s - self._last_s, onset_s
+        starts = coming, self._holders[pitch], int(self._holders_s[pitch].searchsorted(self.guesses["seen_s"][0]))
+        room = self._found, self._slots, self._width
+        found = self._found[: _advance(self._tables, self.guesses, pitch, onset_s, pause_s, *starts, *room)]
+        self._slots[found["chord"]] = -1
+        costs = found["cost"] - found["cost"].min()
+        order = costs.argsort(kind="stable")
+        kept = (costs[order] < _BEAM_COST) & (np.arange(len(order)) < self._width) | (found["chord"][order] == LOST)
+        self.guesses = found[order[kept]]
+        self.guesses["cost"] = costs[order[kept]]
 
 
-def best_way(tables: Tables, pitches: Ints, onsets_s: Floats, width: int = 96) -> Ints:
+def best_way(tables: Tables, pitches: Ints, onsets_s: Floats) -> Ints:
     """Return a row for each note of a whole take: its chord or LOST, its kind, and the jump just taken or -1."""
-    return _best_way(tables, pitches, onsets_s, width, *begin(tables, width))
-
-
-@njit(cache=True)
-def _best_way(
-    tables: Tables, pitches: Ints, onsets_s: Floats, width: int, guesses: Guesses, found: Guesses, slots: Ints
-) -> Ints:
-    history = np.empty((len(pitches), width + 1, 4), np.int32)
-    for note in range(len(pitches)):
-        pause_s = onsets_s[note] - onsets_s[note - 1] if note else math.inf
-        context = pitches[note + 1 : note + 1 + CONTEXT]
-        guesses = advance(
-            tables, guesses, pitches[note], onsets_s[note], pause_s, context, tables.ahead, found, slots, width
-        )
-        for index, guess in enumerate(guesses):
-            history[note, index] = guess["chord"], guess["kind"], guess["jump"], guess["parent"]
+    search, history = Search(tables, _OFFLINE_WIDTH), []
+    for note, (pitch, onset_s) in enumerate(zip(pitches.tolist(), onsets_s.tolist(), strict=True)):
+        search.hear(pitch, onset_s, pitches[note + 1 : note + 1 + _NOTES_AHEAD])
+        history.append([search.guesses[name].astype(np.int32) for name in ("chord", "kind", "jump", "parent")])
     way, index = np.empty((len(pitches), 3), np.int64), 0
-    for note in range(len(pitches) - 1, -1, -1):
-        way[note] = history[note, index, :3]
-        index = history[note, index, 3]
+    for note in reversed(range(len(pitches))):
+        *way[note], index = (column[index] for column in history[note])
     return way

@@ -13,7 +13,7 @@ class PedalGauge(Canvas):
     def __init__(self, scene: Scene) -> None:
         super().__init__("Sustain pedal")
         self._scene = scene
-        self.setMinimumSize(170, 260)
+        self.setMinimumSize(170, 220)
 
     def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         rounded(painter, area, theme.panel)
@@ -26,9 +26,12 @@ class PedalGauge(Canvas):
         write(painter, QRectF(0, 30, width, 1.25 * word), depth_name(depth), theme.ink, word, bold=True)
         top = 46 + 1.25 * word
         well = QRectF(0.33 * width, top, 0.5 * width, height - top - (44 if scene.measured else 24))
+        name, _, wanted = scene.wanted()
         rounded(painter, well, theme.ground, 6)
         filled = QRectF(well.left(), top, well.width(), max(depth * well.height(), 5))
         rounded(painter, filled, theme.pedal if depth >= 0.5 else faded(theme.pedal, 0.55), 6)
+        if wanted is not None:
+            _draw_wanted(painter, well, name, wanted, theme)
         for quarter in range(5):
             y, name = top + quarter * well.height() / 4, depth_name(quarter / 4)
             if 0 < quarter < 4:
@@ -43,3 +46,11 @@ class PedalGauge(Canvas):
             painter.setBrush(theme.ink)
             painter.drawPolygon(QPolygonF([tip, tip + QPointF(20, -11), tip + QPointF(20, 11)]))
             write(painter, QRectF(0, height - 28, width, 22), "◀ measured (MIDI)", theme.ink, 13)
+
+
+def _draw_wanted(painter: QPainter, well: QRectF, name: str, depth: float, theme: Theme) -> None:
+    y = well.top() + depth * well.height()
+    rounded(painter, QRectF(well.left() - 4, y - 2, well.width() + 8, 4), theme.ink, 2)
+    tag = QRectF(well.center().x() - 36, y - 9, 72, 18)
+    rounded(painter, tag, theme.ink, 9)
+    write(painter, tag, name, theme.panel, 12)

@@ -4,7 +4,7 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from nachklang.keys import pitch_name
-from nachklang.loudness.dynamics import dynamic_mark
+from nachklang.loudness.dynamics import MARKS, dynamic_mark
 from nachklang_gui.canvas import Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme
@@ -14,7 +14,7 @@ class Readout(Canvas):
     def __init__(self, scene: Scene) -> None:
         super().__init__("Loudness")
         self._scene = scene
-        self.setMinimumSize(170, 120)
+        self.setMinimumSize(170, 110)
 
     def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         rounded(painter, area, theme.panel)
@@ -23,9 +23,19 @@ class Readout(Canvas):
     def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         middle, size = area.adjusted(0, 22, 0, -36), min(0.3 * area.width(), 0.42 * area.height())
         note = self._scene.heard.leading_note(self._scene.time_s)
+        name, wanted, _ = self._scene.wanted()
+        if wanted is not None:
+            size, beside = 0.7 * size, middle.adjusted(middle.width() / 2, 0, 0, 0)
+            middle.setRight(beside.left())
+            mark = MARKS[round(wanted * (len(MARKS) - 1))]
+            write(painter, beside, mark, theme.shade(wanted), size, musical=True)
+            for half, text in ((middle, "you"), (beside, name)):
+                write(painter, QRectF(half.left(), area.height() - 30, half.width(), 22), text, theme.faint, 14)
         if note is None:
             write(painter, middle, "–", theme.line, size)
             return
         write(painter, middle, dynamic_mark(note.loudness_sone), theme.loudness(note.loudness_sone), size, musical=True)
+        if wanted is not None:
+            return
         detail = f"{pitch_name(note.pitch)} · vel {note.velocity} · {note.loudness_sone:.1f} sone"
         write(painter, QRectF(0, area.height() - 30, area.width(), 22), detail, theme.faint, min(area.width() / 15, 15))

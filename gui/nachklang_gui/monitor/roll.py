@@ -14,7 +14,7 @@ from nachklang_gui.canvas import RIGHT, Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme, faded
 
-_MARGIN = 44
+MARGIN = 44
 _LATENCY_S = 0.08
 
 
@@ -26,7 +26,7 @@ class Roll(Canvas):
         self.setMinimumSize(480, 300)
 
     def _x(self, time_s: float) -> float:
-        return _MARGIN + (time_s - self._start_s) * self._pixels_per_s
+        return MARGIN + (time_s - self._start_s) * self._pixels_per_s
 
     def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         rounded(painter, area, theme.panel)
@@ -35,7 +35,7 @@ class Roll(Canvas):
         rows += [(pedal.top() + depth * pedal.height(), depth_name(depth)) for depth in (0, 0.5, 1)]
         for y, name in rows:
             painter.fillRect(QRectF(notes.left(), y, notes.width(), 1), theme.line)
-            write(painter, QRectF(0, y - 8, _MARGIN - 7, 16), name, theme.faint, 13, RIGHT)
+            write(painter, QRectF(0, y - 8, MARGIN - 7, 16), name, theme.faint, 13, RIGHT)
 
     def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         scene, (plot, notes, pedal) = self._scene, _areas(area)
@@ -106,7 +106,7 @@ class Roll(Canvas):
 
 def _areas(area: QRectF) -> tuple[QRectF, QRectF, QRectF]:
     """Return the whole plot, the notes' part and the pedal's."""
-    plot = area.adjusted(_MARGIN, 12, -10, -26)
+    plot = area.adjusted(MARGIN, 12, -10, -26)
     notes = plot.adjusted(0, 0, 0, -round(0.2 * plot.height()) - 18)
     return plot, notes, plot.adjusted(0, notes.height() + 18, 0, 0)
 

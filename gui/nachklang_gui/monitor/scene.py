@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from nachklang.live.following import Following
 from nachklang.notes.note import Note
 from nachklang.takes.events import Trail
 
@@ -16,6 +17,11 @@ class Scene:
     """Only with a MIDI input."""
     roll_s: float = 12.0
     banner: str = ""
+    following: Following | None = None
+    """Only with a score, or a take to compare with."""
+
+    def wanted(self) -> tuple[str, float | None, float | None]:
+        return self.following.wanted() if self.following else ("", None, None)
 
     def rings_until(self, note: Note) -> float:
         """Return how long a heard note sounds on under the pedal, up to a few seconds past its release."""

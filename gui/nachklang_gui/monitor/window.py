@@ -3,21 +3,24 @@
 import copy
 import math
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import QByteArray, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QMessageBox, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QMessageBox, QPushButton, QVBoxLayout, QWidget
 
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
 from nachklang.clock import clock_text
 from nachklang.errors import NachklangError
+from nachklang.live.following import Following
 from nachklang.live.level_check import CHECK_S, gain_after_check
 from nachklang.live.scan import DeviceScan
 from nachklang.live.session import HISTORY_S, LiveSession
 from nachklang.profiles.library import find_piano
+from nachklang.score.files import MIDI_SUFFIXES, SCORE_SUFFIXES
 from nachklang.settings import Settings, save_settings
 from nachklang_gui import theme
 from nachklang_gui.controls import button, label, say, shortcut
@@ -32,11 +35,15 @@ _SCAN_AFTER_S = 1.0
 
 
 class MonitorWindow(QWidget):
-    def __init__(self, session: LiveSession, settings: Settings, piano: str | None = None) -> None:
+    def __init__(
+        self, session: LiveSession, settings: Settings, piano: str | None = None, following: Following | None = None
+    ) -> None:
         """`piano` is the name under which the session's profile was found."""
         super().__init__()
         self.session, self.settings, self._piano = session, settings, piano
-        self.scene = Scene(roll_s=min(max(settings.roll_s, 4), HISTORY_S))
+        self.scene = Scene(roll_s=min(max(settings.roll_s, 4), HISTORY_S), following=following)
+        self._next: Following | None = None
+        """A score that is being read. The one before stays until it is known to be readable."""
         self._scan, self._shown_state = DeviceScan(audio=True), ""
         self._saved_count, self._notice_until = 0, 0.0
         self._check_from_s: float | None = None
@@ -59,25 +66,28 @@ class MonitorWindow(QWidget):
         self.record = button("● Record", self._record, "R", "Record a take: sound, notes and pedal", toggle=True)
         self.level_check = button("Level check", self._check_level, "L", "Learn the microphone's gain", toggle=True)
         self.notice, self.dropouts = label(stretchy=True), label()
-        more, menu = button("More", lambda: None), QMenu(self)
-        more.setMenu(menu)
-        for text, key, act in (
+        score = self._menu_button(
+            "Score",
+            ("Open a score…", "Ctrl+Shift+O", self._open_score),
+            ("Compare with a take…", "Ctrl+T", self._open_reference),
+            ("Close the score", "Ctrl+Shift+W", lambda: self._show_following(None)),
+        )
+        more = self._menu_button(
+            "More",
             ("Light or dark", "T", self._switch_theme),
             ("Full screen", "F11", lambda: self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)),
             ("Show more time", "-", lambda: self._zoom(4)),
             ("Show less time", "+", lambda: self._zoom(-4)),
             ("Look for devices again", "F5", self._scan.start),
             ("Folder for takes…", "Ctrl+D", self._choose_folder),
-            ("Keyboard shortcuts", "F1", lambda: self._list_shortcuts(menu)),
+            ("Keyboard shortcuts", "F1", self._list_shortcuts),
             ("Quit", "Ctrl+Q", self.close),
-        ):
-            menu.addAction(f"{text}\t{key}", act)
-            shortcut(self, key, act)
+        )
         top, bottom, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         top.addWidget(self.sources, 1)
         top.addSpacing(16)
         opener = button("Open…", self._open_file, "Ctrl+O", "Play a recording")
-        for each in (opener, self.pause, self.record, self.level_check, more):
+        for each in (opener, score, self.pause, self.record, self.level_check, more):
             top.addWidget(each, 0, Qt.AlignmentFlag.AlignBottom)
         bottom.addWidget(self._input)
         bottom.addWidget(self.notice, 1)
@@ -86,6 +96,14 @@ class MonitorWindow(QWidget):
         column.addWidget(self.meters, 1)
         column.addLayout(bottom)
         self.setFocus()
+
+    def _menu_button(self, name: str, *items: tuple[str, str, Callable[[], object]]) -> QPushButton:
+        made, menu = button(name, lambda: None), QMenu(self)
+        made.setMenu(menu)
+        for text, key, act in items:
+            menu.addAction(f"{text}\t{key}", act)
+            shortcut(self, key, act)
+        return made
 
     def refresh(self) -> None:
         session, scene = self.session, self.scene
@@ -100,18 +118,55 @@ class MonitorWindow(QWidget):
             self._shown_state = session.state
             self.sources.show_state(session, self._piano)
         self._finish_level_check()
-        before = (scene.time_s, scene.banner, scene.heard.pedal_depth)
+        before = self._showing()
+        self._poll_following()
         if not self.pause.isChecked():
             scene.time_s, scene.heard = session.time_s, session.heard
             scene.measured = None if session.setup.midi_in is None else session.measured
         scene.banner = self._banner()
-        if before != (scene.time_s, scene.banner, scene.heard.pedal_depth):
+        if before != self._showing():
             self.meters.redraw()
         if self._input.level != session.level:
             self._input.level = session.level
             self._input.update()
         self._show_controls()
         self._show_notices()
+
+    def _showing(self) -> object:
+        scene, following = self.scene, self.scene.following
+        place = following and (following.reference, following.ready, following.place_q)
+        return scene.time_s, scene.banner, scene.heard.pedal_depth, place
+
+    def follow(self, score: Path | None, against: Path | None) -> None:
+        if self._next:
+            self._next.close()
+        self._next = Following(score, against)
+        self._tell(f"Reading {(against or score or Path()).name}…")
+
+    def _poll_following(self) -> None:
+        if coming := self._next:
+            coming.poll(self.session)
+            if coming.trouble:
+                self._tell(coming.trouble, warning=True)
+                coming.close()
+            elif coming.reference:
+                self._show_following(coming)
+                self._notice_until = 0.0
+            self._next = None if coming.trouble or coming.reference else coming
+        if (following := self.scene.following) and not self.pause.isChecked():
+            following.poll(self.session)
+            while following.notices:
+                self._tell(following.notices.pop(0), warning=True)
+            if following.trouble:
+                self._tell(following.trouble, warning=True)
+                self._show_following(None)
+
+    def _show_following(self, following: Following | None) -> None:
+        if self.scene.following:
+            self.scene.following.close()
+        self.scene.following = following
+        self.meters.show_score()
+        self.meters.redraw()
 
     def _banner(self) -> str:
         session = self.session
@@ -197,9 +252,26 @@ class MonitorWindow(QWidget):
         self._tell(f"Level check done: that playing now reads as mezzo-forte (gain {gain_db:+.1f} dB).")
 
     def _open_file(self) -> None:
-        kinds = f"Recordings ({' '.join(f'*{suffix}' for suffix in AUDIO_SUFFIXES)});;All files (*)"
-        if name := QFileDialog.getOpenFileName(self, "Play a recording", str(self.settings.takes_path), kinds)[0]:
-            self._change("source", Path(name))
+        if path := self._ask_for("Play a recording", self.settings.takes_path, "Recordings", AUDIO_SUFFIXES):
+            self._change("source", path)
+
+    def _open_score(self) -> None:
+        if path := self._ask_for("Open a score", Path(self.settings.scores_folder or ""), "Scores", SCORE_SUFFIXES):
+            self.settings.scores_folder = str(path.parent)
+            self.follow(path, None)
+
+    def _open_reference(self) -> None:
+        suffixes = (".json", *MIDI_SUFFIXES, *AUDIO_SUFFIXES)
+        if path := self._ask_for("Compare with a take", self.settings.takes_path, "Takes", suffixes):
+            self._compare_with(path)
+
+    def _compare_with(self, take: Path) -> None:
+        self.follow(self.scene.following.score_path if self.scene.following else None, take)
+
+    def _ask_for(self, title: str, folder: Path, kind: str, suffixes: Sequence[str]) -> Path | None:
+        kinds = f"{kind} ({' '.join(f'*{suffix}' for suffix in suffixes)});;All files (*)"
+        name = QFileDialog.getOpenFileName(self, title, str(folder), kinds)[0]
+        return Path(name) if name else None
 
     def _choose_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Folder for takes", str(self.settings.takes_path)):
@@ -215,9 +287,10 @@ class MonitorWindow(QWidget):
         self.scene.roll_s = self.settings.roll_s = round(min(max(self.scene.roll_s + step_s, 4), HISTORY_S))
         self.meters.redraw()
 
-    def _list_shortcuts(self, menu: QMenu) -> None:
+    def _list_shortcuts(self) -> None:
         lines = ["Pause or resume\tSpace", "Record\tR", "Level check\tL", "Open a recording\tCtrl+O"]
-        rows = (line.replace("\t", "</td><td><b>") for line in [*lines, *(item.text() for item in menu.actions())])
+        lines += [item.text() for menu in self.findChildren(QMenu) for item in menu.actions()]
+        rows = (line.replace("\t", "</td><td><b>") for line in lines)
         table = "".join(f"<tr><td>{row}</b></td></tr>" for row in rows)
         QMessageBox.about(self, "Keyboard shortcuts", f"<table cellpadding='4'>{table}</table>")
 
@@ -226,12 +299,20 @@ class MonitorWindow(QWidget):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent | None) -> None:
-        if event and (path := _dropped_file(event)):
+        if not event or not (path := _dropped_file(event)):
+            return
+        if path.suffix.lower() in SCORE_SUFFIXES:
+            self.follow(path, None)
+        elif path.suffix.lower() == ".json":
+            self._compare_with(path)
+        else:
             self._change("source", path)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self._timer.stop()
         self._scan.close()
+        for following in filter(None, (self._next, self.scene.following)):
+            following.close()
         self.session.close()
         self.settings.window_geometry = self.saveGeometry().toBase64().data().decode()
         try:
