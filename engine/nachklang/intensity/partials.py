@@ -1,0 +1,28 @@
+"""Ewert and Müller's baseline: the energy in the bins of a note's first five partials, whoever put it there."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nachklang.intensity.levels import intensity_of
+from nachklang.intensity.spectrogram import BIN_COUNT, BIN_HZ, LEAD_FRAMES, REACH_FRAMES, pieces
+from nachklang.intensity.tuning import Tuning
+from nachklang.notes.note import Note
+
+_PARTIALS = 5
+_LOBE_BINS = np.array([-1, 0, 1])
+
+
+def note_intensities(path: Path, notes: Sequence[Note], *, channel: int | None = None) -> NDArray[np.float64]:
+    """As `ewert.note_intensities`."""
+    energies, tuning = np.zeros(len(notes)), Tuning()
+    for piece in pieces(path, notes, channel):
+        lobes = np.rint(tuning.listen(piece)[:, :_PARTIALS, None] / BIN_HZ).astype(int) + _LOBE_BINS
+        bins = [np.unique(lobe[lobe < BIN_COUNT]) for lobe in lobes]
+        ends = piece.releases.clip(piece.onsets + REACH_FRAMES, piece.onsets + LEAD_FRAMES)
+        for note in np.flatnonzero(piece.own):
+            part = piece.magnitudes[int(piece.onsets[note]) : int(ends[note]) + 1, bins[piece.keys[note]]]
+            energies[piece.places[note]] = np.square(part).sum(axis=1).max()
+    return intensity_of(energies)
