@@ -1,8 +1,10 @@
 """A private JACK server and a private X server, for benchmarks and tests."""
 
+import fcntl
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -62,11 +64,25 @@ def _environment(**values: str) -> Iterator[None]:
 
 
 @contextmanager
+def _free_jack_name() -> Iterator[str]:
+    """JACK has room for eight servers, and frees the place of one that crashed only for the same name."""
+    for number in range(4):
+        name = f"nachklang-private-{number}"
+        with Path(tempfile.gettempdir(), f"{name}-{os.getuid()}.lock").open("w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                continue
+            yield name
+            return
+    raise RuntimeError("four other runs are each using a JACK server")
+
+
+@contextmanager
 def jack_server(period: int = 512) -> Iterator["subprocess.Popen[str]"]:
     """Start JACK with no hardware, and make it the server of this process and its children."""
-    # JACK has room for eight servers, and frees the place of one that crashed only for the same name.
-    name = "nachklang-private"
     with (
+        _free_jack_name() as name,
         _environment(JACK_DEFAULT_SERVER=name, JACK_NO_START_SERVER="1", JACK_NO_AUDIO_RESERVATION="1"),
         running(["jackd", "-n", name, "-r", "-S", "-d", "dummy", "-r", 48_000, "-p", period]) as server,
     ):

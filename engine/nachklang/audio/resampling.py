@@ -64,6 +64,14 @@ class Resampler:
         return out
 
 
+def samples_needed(count: int, from_rate: float, to_rate: float) -> int:
+    """Return how many samples must have gone in before `count` of them have come out."""
+    if from_rate == to_rate:
+        return count
+    step = from_rate / to_rate
+    return int((count - 1) * step) + int(_kernels(step).shape[1]) // 2 + 1
+
+
 def resample(samples: NDArray[np.float32], from_rate: float, to_rate: float) -> NDArray[np.float32]:
     """Resample a whole mono sound."""
     if from_rate == to_rate:

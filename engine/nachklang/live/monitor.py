@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nachklang.audio.downmix import Downmix
+from nachklang.audio.feed import FeedInput
 from nachklang.audio.meter import InputLevel, InputMeter, clipped_samples
 from nachklang.audio.microphone import Microphone
 from nachklang.audio.player import FilePlayer
@@ -32,15 +33,19 @@ def _free_wave_path(folder: Path, stem: str) -> Path:
     return next(folder / f"{s}.wav" for s in stems if not any((folder / f"{s}.{kind}").exists() for kind in kinds))
 
 
+def _open_source(setup: protocol.Setup) -> FilePlayer | FeedInput | Microphone:
+    if isinstance(setup.source, Path):
+        return FilePlayer(setup.source, setup.channel)
+    if setup.feed and setup.source == setup.feed.name:
+        return FeedInput(setup.feed)
+    return Microphone(setup.source, setup.channel)
+
+
 class Monitor:
     def __init__(self, setup: protocol.Setup, start_s: float, owner: Connection, cleanup: ExitStack) -> None:
         self._owner, self._setup, self._start_s = owner, setup, start_s
         self._report: Callable[[protocol.Report], None] = owner.send
-        source = self._source = (
-            FilePlayer(setup.source, setup.channel)
-            if isinstance(setup.source, Path)
-            else Microphone(setup.source, setup.channel)
-        )
+        source = self._source = _open_source(setup)
         cleanup.callback(source.close)
         self._wave: WaveWriter | None = None
         self._midi = self._speaker = None

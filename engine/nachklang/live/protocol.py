@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from nachklang.audio.feed import Feed
 from nachklang.audio.meter import InputLevel
 from nachklang.profiles.profile import Profile
 from nachklang.takes.events import Events
@@ -18,6 +19,8 @@ class Setup:
     gain_db: float = 0.0
     audible: bool = True
     """Whether a recording is also played aloud."""
+    feed: Feed | None = None
+    """Sound from another program, which is heard when `source` is its name."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""The one lookup table behind `transfer` and `thru`."""
+"""The one lookup table behind `transfer`, `thru` and the plugin."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -55,6 +55,13 @@ class TransferTable:
 
 def build_table(source: Profile | None, target: Profile, shaping: Shaping) -> TransferTable:
     """With no source, even the target out: every key gets the loudness of the keyboard's middle curve."""
+    return build_tables(source, target, shaping, [shaping.strength])[0]
+
+
+def build_tables(
+    source: Profile | None, target: Profile, shaping: Shaping, strengths: Sequence[float]
+) -> list[TransferTable]:
+    """Build a table for each of `strengths`, which take the place of the shaping's own."""
     offered = rising(phon(target.loudness_sone))
     if source is None:
         wanted, played = np.broadcast_to(np.median(offered, axis=0), offered.shape), target.cells != Cell.DEAD
@@ -67,20 +74,23 @@ def build_table(source: Profile | None, target: Profile, shaping: Shaping) -> Tr
     if shaping.shift_db:
         wanted = shifted_phon(target, wanted, shaping.shift_db)
 
-    table = TransferTable(pedal=_pedal_table(source.pedal if source else None, target.pedal, shaping.strength))
+    shares, plain = np.array(strengths)[:, None], TransferTable()
+    velocities, compressed = (np.stack([part] * len(shares)) for part in (plain.velocities, plain.compressed))
+    dead = plain.dead
     for key, pitch in enumerate(PITCHES):
-        table.dead[pitch, 1:] = dead = target.cells[key] == Cell.DEAD
-        alive = VELOCITIES[~dead]
+        dead[pitch, 1:] = target.cells[key] == Cell.DEAD
+        alive = VELOCITIES[~dead[pitch, 1:]]
         if not len(alive):
             continue
         asked = wanted[key][played[key]] if played[key].any() else wanted[key]
         reached = _under(wanted[key], offered[key, alive[-1] - 1], asked[-1])
         reached = -_under(-reached, -offered[key, alive[0] - 1], -asked[0])
         exact = np.interp(reached, offered[key], VELOCITIES)
-        blended = VELOCITIES + shaping.strength * (exact - VELOCITIES) + shaping.nudges.get(pitch, 0)
-        table.velocities[pitch, 1:] = alive[np.abs(blended[:, None] - alive).argmin(axis=1)]
-        table.compressed[pitch, 1:] = shaping.strength * np.abs(reached - wanted[key]) > _NOTICEABLE_PHON
-    return table
+        blended = VELOCITIES + shares * (exact - VELOCITIES) + shaping.nudges.get(pitch, 0)
+        velocities[:, pitch, 1:] = alive[np.searchsorted((alive[:-1] + alive[1:]) / 2, blended)]
+        compressed[:, pitch, 1:] = shares * np.abs(reached - wanted[key]) > _NOTICEABLE_PHON
+    pedals = [_pedal_table(source.pedal if source else None, target.pedal, strength) for strength in strengths]
+    return [TransferTable(velocities[n], compressed[n], dead, pedal) for n, pedal in enumerate(pedals)]
 
 
 def _under(curve: Table, ceiling: float, highest: float) -> Table:

@@ -1,0 +1,14 @@
+"""Tell the plugin which Python has Nachklang. A DAW that is started from the desktop sees no virtual environment."""
+
+import sys
+from pathlib import Path
+
+from nachklang.storage import home, write_document
+
+_VERSION = 1
+
+
+def register() -> Path:
+    path = home() / "plugin-backend.json"
+    write_document(path, "plugin-backend", _VERSION, {"python": sys.executable})
+    return path

@@ -1,0 +1,112 @@
+"""Answer the plugin until its host has gone."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import NoReturn
+
+import numpy as np
+
+import nachklang
+from nachklang.bridge.protocol import PROTOCOL, Channel, Fields
+from nachklang.bridge.stream import Stream
+from nachklang.bridge.tables import packed_table
+from nachklang.bridge.window import ShowWindow, Window
+from nachklang.errors import NachklangError, describe
+from nachklang.profiles.library import find_piano, piano_names
+
+_NEVER = 2**60
+
+
+class _Instance:
+    def __init__(self, channel: Channel, number: int) -> None:
+        self._channel, self._number = channel, number
+        self._stream: Stream | None = None
+        self._window: Window | None = None
+        self._stream_id, self._sample_rate, self._gain_db = 0, 0.0, 0.0
+        self._piano: str | None = None
+
+    def open(self, stream: int, sample_rate: float, piano: str) -> None:
+        if sample_rate != self._sample_rate:
+            self.close_window()
+        self._stream, self._stream_id, self._sample_rate, self._piano = None, stream, sample_rate, piano or None
+        try:
+            profile = find_piano(piano) if piano else None
+        except NachklangError as error:
+            self._tell(f"{error}; listening without a profile")
+            profile = self._piano = None
+        try:
+            self._stream = Stream(sample_rate, profile)
+        except NachklangError as error:
+            self._tell(str(error))
+        self._send("opened", stream=stream, due=self._stream.due if self._stream else _NEVER)
+
+    def hear(self, data: bytes, gain_db: float) -> None:
+        self._gain_db = gain_db
+        if self._window and (status := self._window.exit_status) is not None:
+            self._window = None
+            if status:
+                self._tell("the full window failed; run `nachklang demo` in a terminal to see why")
+        if self._stream:
+            block = np.frombuffer(data, np.float32).reshape(-1, 2)
+            for fields in self._stream.hear(block, gain_db, self._window.feed if self._window else None):
+                self._send("heard", stream=self._stream_id, **fields)
+
+    def send_table(self, request: Fields) -> None:
+        choice = {name: request[name] for name in ("source", "target", "match")}
+        try:
+            table = packed_table(**choice)
+        except Exception as error:
+            self._tell(describe(error))
+            table = b""
+        self._send("table", table, **choice)
+
+    def show_window(self, show: ShowWindow, track: str) -> None:
+        if self._window and self._window.exit_status is None:
+            self._tell("the full window is already open")
+        elif self._stream:
+            name = f"DAW track: {track}" if track else "DAW track"
+            self._window = Window(show, name, round(self._sample_rate), self._piano, self._gain_db)
+        else:
+            self._tell("no sound has reached the plugin yet; start playback, and try again")
+
+    def close_window(self) -> None:
+        if self._window:
+            self._window.close()
+            self._window = None
+
+    def _tell(self, text: str) -> None:
+        self._send("notice", text=text)
+
+    def _send(self, kind: str, data: bytes = b"", **fields: object) -> None:
+        self._channel.send(kind, data, id=self._number, **fields)
+
+
+def serve(channel: Channel, show_window: ShowWindow) -> NoReturn:
+    # The first frames load the compiled code, which must not happen while sound is waiting.
+    nachklang.Analyzer(48_000).flush()
+    instances: dict[int, _Instance] = {}
+    # A table takes longer than a block lasts.
+    builder = ThreadPoolExecutor(1)
+    with suppress(EOFError, ConnectionError):
+        channel.send("hello", protocol=PROTOCOL, version=nachklang.__version__)
+        while True:
+            fields, data = channel.receive()
+            if fields["kind"] == "pianos":
+                channel.send("pianos", names=piano_names())
+                continue
+            if (number := fields["id"]) not in instances:
+                instances[number] = _Instance(channel, number)
+            match fields["kind"]:
+                case "audio":
+                    instances[number].hear(data, fields["gain_db"])
+                case "open":
+                    instances[number].open(fields["stream"], fields["sample_rate"], fields["piano"])
+                case "table":
+                    builder.submit(instances[number].send_table, fields)
+                case "window":
+                    instances[number].show_window(show_window, fields["track"])
+                case "close":
+                    instances.pop(number).close_window()
+    # An orderly exit would wait for the windows, which are waiting for this process to end.
+    os._exit(0)

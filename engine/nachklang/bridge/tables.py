@@ -1,0 +1,25 @@
+"""The transfer table at every strength, packed for the plugin, which keeps these bytes in the host's project."""
+
+import zlib
+from typing import Literal
+
+import numpy as np
+
+from nachklang.profiles.library import find_piano
+from nachklang.settings import load_settings
+from nachklang.transfer.table import Shaping, build_tables
+
+STRENGTHS = [percent / 100 for percent in range(101)]
+
+
+def packed_table(source: str, target: str, match: Literal["relative", "absolute"]) -> bytes:
+    """With no source, even the target out.
+
+    The result is zlib data. It holds [129 rows][128 values in][101 strengths] values out, where the rows are the
+    pitches and then the pedal, followed by [128 pitches][128 velocities] flags of the target's dead cells.
+    """
+    played_on, heard_on = find_piano(source) if source else None, find_piano(target)
+    shaping = Shaping(match=match, nudges=load_settings().nudges_for(heard_on.name))
+    tables = build_tables(played_on, heard_on, shaping, STRENGTHS)
+    values = np.stack([np.vstack([table.velocities, table.pedal]) for table in tables], axis=-1)
+    return zlib.compress(values.tobytes() + tables[0].dead.tobytes())

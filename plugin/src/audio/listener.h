@@ -1,0 +1,59 @@
+// The audio thread's side of listening: copy the sound out, and turn what comes back into MIDI.
+// Only a bounce waits, since there the host waits for us and no event may be late.
+#pragma once
+
+#include "audio/voices.h"
+#include "backend/link.h"
+
+namespace nachklang {
+
+class Listener {
+public:
+    struct Block {
+        double sampleRate;
+        float gainDb;
+        bool bypassed, bouncing;
+        Voices::Wanted wanted;
+    };
+
+    explicit Listener(Link& backendLink) : link(backendLink), wire(backendLink.wire) {}
+
+    /** The next block begins a new stream. Any thread may ask. */
+    void restart() { restartAsked = true; }
+
+    template <typename Sample>
+    void process(const juce::AudioBuffer<Sample>& audio, midi::Output& output, const Block& block) {
+        prepare(block);
+        const int length = audio.getNumSamples(), last = audio.getNumChannels() - 1;
+        for (int start = 0; start < length && last >= 0; start += longestPiece) {
+            const int count = std::min(length - start, longestPiece);
+            const bool streaming = keepStream(block, count);
+            voices.settle(output, start, block.wanted);
+            const Place blockStart = wire.ring.written - start;
+            if (streaming) {
+                wire.ring.write(audio.getReadPointer(0, start), audio.getReadPointer(last, start), count);
+                if (block.bouncing)
+                    link.awaitResults(epoch);
+            }
+            sendDetections(output, blockStart, start);
+        }
+    }
+
+private:
+    /** A bounce's blocks can be longer than the ring and the queue. */
+    static constexpr int longestPiece = 8192;
+
+    void prepare(const Block& block);
+    /** Ends a stream that cannot go on, begins one if it can, and says whether there is one. */
+    bool keepStream(const Block& block, int count);
+    void endStream();
+    void sendDetections(midi::Output& output, Place blockStart, int earliestSample);
+
+    Link& link;
+    Wire& wire;
+    Voices voices;
+    std::atomic<bool> restartAsked{false};
+    unsigned epoch = 0;
+};
+
+} // namespace nachklang

@@ -1,0 +1,146 @@
+#include "backend/backend.h"
+
+#include "backend/link.h"
+#include "backend/locate.h"
+
+namespace nachklang {
+namespace {
+
+// The audio thread makes no system call to wake this one, which therefore looks often while sound is arriving.
+constexpr int busyPollMs = 1, idlePollMs = 20;
+constexpr double busyForS = 0.5;
+
+// The very first start compiles the front end, and a bounce may be swapping.
+constexpr double startPatienceS = 90, livePatienceS = 3, bouncePatienceS = 30;
+constexpr double retryS = 2;
+constexpr int quickRetries = 3, answersWhenHealthy = 10;
+
+} // namespace
+
+Backend::Backend() : thread([this] { run(); }) {}
+
+Backend::~Backend() {
+    stopping = true;
+    wake();
+    thread.join();
+}
+
+void Backend::attach(Link& link) {
+    const std::lock_guard lock(mutex);
+    links[nextId++] = &link;
+    link.setStatus(status);
+}
+
+void Backend::detach(Link& link) {
+    const std::lock_guard lock(mutex);
+    const auto entry = std::find_if(links.begin(), links.end(), [&](auto& each) { return each.second == &link; });
+    departed.push_back(entry->first);
+    links.erase(entry);
+}
+
+void Backend::run() {
+    juce::Thread::setCurrentThreadName("Nachklang");
+    double beforeS = juce::Time::getMillisecondCounterHiRes() / 1000, idleS = 0;
+    while (!stopping) {
+        if (!process && retryInS <= 0)
+            launch();
+        Process::wait(process.get(), !outbox.bytes.empty(), doorbell, idleS < busyForS ? busyPollMs : idlePollMs);
+
+        // Time for which the whole host stood still is not held against the backend.
+        const double nowS = juce::Time::getMillisecondCounterHiRes() / 1000;
+        const double elapsedS = std::min(nowS - std::exchange(beforeS, nowS), 0.1);
+        retryInS -= elapsedS;
+
+        const std::lock_guard lock(mutex);
+        if (process)
+            takeMessages();
+        idleS = serveLinks(elapsedS) ? 0 : idleS + elapsedS;
+        if (process)
+            process->send(outbox.bytes);
+    }
+}
+
+void Backend::launch() {
+    const auto commands = nachklangCommands();
+    silentS = answers = 0;
+    if (commands.empty()) {
+        retryInS = retryS;
+        const std::lock_guard lock(mutex);
+        announce(BackendStatus::missing, {});
+        return;
+    }
+    auto command = commands[candidate % commands.size()];
+    command.addArray({"plugin", "serve", "--protocol"});
+    command.add(juce::String(protocolVersion));
+    process = std::make_unique<Process>(command);
+    if (const std::lock_guard lock(mutex); status.state == BackendStatus::missing)
+        announce(BackendStatus::starting, {});
+}
+
+void Backend::takeMessages() {
+    process->receive(inbox.bytes);
+    while (const auto message = inbox.take()) {
+        silentS = 0;
+        if (message->is("hello")) {
+            if (int(message->fields["protocol"]) != protocolVersion)
+                return drop("it speaks another protocol; install the plugin and Nachklang from the same version");
+            outbox.post({{"kind", "pianos"}});
+            announce(BackendStatus::ready, message->fields["version"]);
+        } else if (message->is("pianos")) {
+            status.pianos.clear();
+            if (const auto* names = message->fields["names"].getArray())
+                for (const auto& name : *names)
+                    status.pianos.add(name);
+            announce(status.state, status.detail);
+        } else if (const auto entry = links.find(message->fields["id"]); entry != links.end()) {
+            entry->second->receive(*message);
+        }
+        if (answers < answersWhenHealthy && ++answers == answersWhenHealthy)
+            failures = 0;
+    }
+    if (inbox.garbled)
+        drop("its answer made no sense");
+    else if (process->hasEnded())
+        drop(process->lastWords().isEmpty() ? "it ended abruptly" : process->lastWords());
+}
+
+bool Backend::serveLinks(double elapsedS) {
+    const bool ready = status.state == BackendStatus::ready;
+    for (const int id : std::exchange(departed, {}))
+        if (ready)
+            outbox.post({{"kind", "close"}, {"id", id}});
+
+    bool busy = false, owed = !ready;
+    double patienceS = ready ? livePatienceS : startPatienceS;
+    for (const auto& [id, link] : links) {
+        const auto activity = link->serve(id, outbox);
+        busy |= activity.hasNewSound;
+        owed |= activity.awaitsAnswer;
+        if (link->wire.bouncing)
+            patienceS = std::max(patienceS, bouncePatienceS);
+    }
+    silentS = owed ? silentS + elapsedS : 0;
+    if (process && silentS > patienceS)
+        drop("it stopped answering");
+    return busy;
+}
+
+void Backend::drop(const juce::String& cause) {
+    if (status.state != BackendStatus::ready)
+        ++candidate;
+    process.reset();
+    inbox = {};
+    outbox = {};
+    const bool hopeful = ++failures <= quickRetries;
+    retryInS = hopeful ? 0 : retryS;
+    announce(hopeful ? BackendStatus::starting : BackendStatus::failed, cause);
+}
+
+void Backend::announce(BackendStatus::State state, const juce::String& detail) {
+    status.state = state;
+    status.detail = detail;
+    for (const auto& [id, link] : links)
+        link->setStatus(status);
+}
+
+} // namespace nachklang

@@ -1,0 +1,232 @@
+#include "backend/link.h"
+
+namespace nachklang {
+namespace {
+
+int midiValue(const juce::var& value) {
+    return juce::jlimit(0, 127, int(value));
+}
+
+/** The lists in a list that have this many items. */
+std::vector<juce::var> rows(const juce::var& list, int width) {
+    std::vector<juce::var> found;
+    for (int index = 0; index < list.size(); ++index)
+        if (list[index].size() == width)
+            found.push_back(list[index]);
+    return found;
+}
+
+} // namespace
+
+Link::~Link() {
+    if (connected)
+        (*backend)->detach(*this);
+}
+
+void Link::connect() {
+    std::call_once(connecting, [this] {
+        backend.emplace()->attach(*this);
+        connected = true;
+    });
+}
+
+Link::Choices Link::choices() const {
+    const std::lock_guard lock(mutex);
+    const auto& table = tables.get();
+    return {piano, transfer, table && table->choice == transfer ? table : nullptr};
+}
+
+void Link::restore(const Choices& saved) {
+    choosePiano(saved.piano);
+    const std::lock_guard lock(mutex);
+    transfer = saved.transfer;
+    tables.set(saved.table);
+    tableRequest = saved.table || transfer.target.isEmpty() ? Request::none : Request::unsent;
+    progress.notify_all();
+}
+
+void Link::choosePiano(const juce::String& name) {
+    const std::lock_guard lock(mutex);
+    if (std::exchange(piano, name) != name)
+        ++wire.epoch;
+    progress.notify_all();
+}
+
+void Link::chooseTransfer(const TransferChoice& choice) {
+    const std::lock_guard lock(mutex);
+    transfer = choice;
+    tableRequest = choice.target.isEmpty() ? Request::none : Request::unsent;
+    if (choice.target.isEmpty())
+        tables.set(nullptr);
+    progress.notify_all();
+}
+
+void Link::askForPianos() {
+    const std::lock_guard lock(mutex);
+    pianosRequested = true;
+}
+
+void Link::askForWindow(const juce::String& trackName) {
+    const std::lock_guard lock(mutex);
+    windowRequest = trackName;
+}
+
+void Link::tell(const juce::String& text) {
+    const std::lock_guard lock(mutex);
+    notice = text;
+}
+
+void Link::watchMeters(std::function<void()> function) {
+    const std::lock_guard lock(mutex);
+    onMeters = std::move(function);
+}
+
+Link::View Link::view() {
+    const std::lock_guard lock(mutex);
+    return {status, history, std::exchange(notice, {})};
+}
+
+void Link::awaitBackend() {
+    std::unique_lock lock(mutex);
+    progress.wait(lock, [this] {
+        const bool building = status.state == BackendStatus::ready && tableRequest != Request::none;
+        return !connected || (status.state != BackendStatus::starting && !building);
+    });
+}
+
+void Link::awaitResults(unsigned epoch) {
+    const auto isDone = [&] {
+        return (stream == wire.streamStart && due > wire.ring.written) || wire.epoch != epoch;
+    };
+    std::unique_lock lock(mutex);
+    if (isDone())
+        return;
+    (*backend)->wake();
+    progress.wait(lock, isDone);
+}
+
+Link::Activity Link::serve(int id, Outbox& outbox) {
+    const std::lock_guard lock(mutex);
+    // In this order: the audio thread announces a stream before it writes any of it.
+    const Place written = wire.ring.written, newestStream = wire.streamStart;
+    const bool hasNewSound = std::exchange(seenUntil, written) != written;
+    if (newestStream > written)
+        return {hasNewSound, false};
+
+    if (newestStream != stream) {
+        wire.ring.read = due = heardUntil = stream = newestStream;
+        history.letGo();
+        streamIsOpen = wire.online;
+        if (streamIsOpen)
+            outbox.post({{"kind", "open"},
+                         {"id", id},
+                         {"stream", stream},
+                         {"sample_rate", wire.sampleRate.load()},
+                         {"piano", piano}});
+    }
+    const Place waiting = written - wire.ring.read;
+    if (!streamIsOpen)
+        wire.ring.read = written;
+    else if (waiting && (written >= due || waiting > SampleRing::capacity / 2) && !outbox.isFull())
+        outbox.post({{"kind", "audio"}, {"id", id}, {"gain_db", wire.gainDb.load()}}, wire.ring.readUntil(written));
+
+    if (wire.online)
+        sendRequests(id, outbox);
+    if (wire.meters.listening && !(streamIsOpen && wire.streaming)) {
+        history.letGo();
+        showMeters(false, 0, 0);
+    }
+    return {hasNewSound, streamIsOpen && written >= due};
+}
+
+void Link::sendRequests(int id, Outbox& outbox) {
+    if (tableRequest == Request::unsent) {
+        tableRequest = Request::sent;
+        outbox.post({{"kind", "table"},
+                     {"id", id},
+                     {"source", transfer.source},
+                     {"target", transfer.target},
+                     {"match", transfer.match}});
+    }
+    if (const auto trackName = std::exchange(windowRequest, std::nullopt))
+        outbox.post({{"kind", "window"}, {"id", id}, {"track", *trackName}});
+    if (std::exchange(pianosRequested, false))
+        outbox.post({{"kind", "pianos"}});
+}
+
+void Link::receive(const Message& message) {
+    const std::lock_guard lock(mutex);
+    if (message.is("notice")) {
+        notice = message.fields["text"];
+    } else if (message.is("table")) {
+        takeTable(message);
+    } else if (Place(message.fields["stream"]) == stream) {
+        if (message.is("heard"))
+            takeHeard(message.fields);
+        due = stream + Place(message.fields["due"]);
+    }
+    progress.notify_all();
+}
+
+void Link::takeHeard(const juce::var& fields) {
+    const Place at = std::min(stream + Place(fields["at"]), wire.ring.read.load());
+    const int pedal = midiValue(fields["pedal"]);
+    const float pedalDepth = float(pedal) / 127;
+    history.advance(double(at - std::exchange(heardUntil, at)) / wire.sampleRate, pedalDepth);
+    history.dynamic = fields["dynamic"];
+
+    // The releases go first, so that a repeated note is not cut off by its predecessor.
+    for (const auto& note : rows(fields["releases"], 2)) {
+        push({at, Detection::release, midiValue(note[0]), 0});
+        history.release(note[0], note[1]);
+    }
+    push({at, Detection::pedal, 0, pedal});
+    for (const auto& note : rows(fields["strikes"], 4)) {
+        push({at, Detection::strike, midiValue(note[0]), midiValue(note[2])});
+        history.notes.push_back({midiValue(note[0]), note[3], history.nowS - double(note[1]), {}});
+    }
+    showMeters(true, pedalDepth, fields["loudness_sone"]);
+}
+
+void Link::takeTable(const Message& message) {
+    const TransferChoice choice{message.fields["source"], message.fields["target"], message.fields["match"]};
+    if (tableRequest != Request::sent || !(choice == transfer))
+        return;
+    tableRequest = Request::none;
+    if (auto table = TransferTable::unpack(choice, message.data))
+        tables.set(std::move(table));
+    else if (tables.get())
+        // It may be the only copy: its profile need not be on this machine.
+        transfer = tables.get()->choice;
+}
+
+void Link::push(const Detection& detection) {
+    // A lost release would leave a note hanging.
+    if (!wire.detections.push(detection))
+        ++wire.epoch;
+}
+
+void Link::showMeters(bool listening, float pedalDepth, float loudnessSone) {
+    wire.meters.pedalDepth = pedalDepth;
+    wire.meters.loudnessSone = loudnessSone;
+    wire.meters.listening = listening;
+    if (onMeters)
+        onMeters();
+}
+
+void Link::setStatus(const BackendStatus& newest) {
+    const std::lock_guard lock(mutex);
+    status = newest;
+    if (const bool ready = status.state == BackendStatus::ready; ready != wire.online) {
+        // In this order, or a bounce could begin a stream of the new epoch, and wait for ever.
+        wire.online = ready;
+        if (!ready)
+            ++wire.epoch;
+        streamIsOpen = false;
+        if (tableRequest == Request::sent)
+            tableRequest = Request::unsent;
+    }
+    progress.notify_all();
+}
+
+} // namespace nachklang

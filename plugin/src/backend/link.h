@@ -1,0 +1,93 @@
+// One instance's dealings with the backend. In real time the audio thread touches only `wire` and `borrowTable`.
+#pragma once
+
+#include <condition_variable>
+
+#include "audio/wire.h"
+#include "backend/backend.h"
+#include "history.h"
+#include "transfer/table.h"
+
+namespace nachklang {
+
+class Link {
+public:
+    ~Link();
+
+    /** Starts the backend if it is not running. A host that is only listing its plugins never gets this far. */
+    void connect();
+
+    struct Choices {
+        /** Whose sound is on the track. */
+        juce::String piano;
+        TransferChoice transfer;
+        /** Null while it is being built. */
+        std::shared_ptr<const TransferTable> table;
+    };
+    Choices choices() const;
+    void restore(const Choices& saved);
+    void choosePiano(const juce::String& name);
+    void chooseTransfer(const TransferChoice& choice);
+
+    void askForPianos();
+    void askForWindow(const juce::String& trackName);
+    void tell(const juce::String& text);
+    /** The backend's thread calls this function whenever the meters may have moved. Null ends that. */
+    void watchMeters(std::function<void()> function);
+
+    struct View {
+        BackendStatus backend;
+        History history;
+        juce::String notice;
+    };
+    /** A notice is given once. */
+    View view();
+
+    // For the audio thread.
+    const TransferTable* borrowTable() { return tables.borrow(); }
+    /** In a bounce: waits until the backend is ready and has built the table, or until it is clear that it won't. */
+    void awaitBackend();
+    /** In a bounce: waits until all the sound in the ring has been heard, or the epoch has passed. */
+    void awaitResults(unsigned epoch);
+
+    // For the backend's thread.
+    struct Activity {
+        bool hasNewSound, awaitsAnswer;
+    };
+    Activity serve(int id, Outbox& outbox);
+    void receive(const Message& message);
+    void setStatus(const BackendStatus& newest);
+
+    Wire wire;
+
+private:
+    void sendRequests(int id, Outbox& outbox);
+    void takeHeard(const juce::var& fields);
+    void takeTable(const Message& message);
+    void push(const Detection& detection);
+    void showMeters(bool listening, float pedalDepth, float loudnessSone);
+
+    mutable std::mutex mutex;
+    std::condition_variable progress;
+    BackendStatus status;
+    History history;
+    juce::String piano, notice;
+    std::function<void()> onMeters;
+
+    TransferChoice transfer;
+    TableSlot tables;
+    enum class Request { none, unsent, sent } tableRequest = Request::none;
+    std::optional<juce::String> windowRequest;
+    bool pianosRequested = false;
+
+    Place stream = 0, heardUntil = 0, seenUntil = 0;
+    /** Where the next result becomes known. All that came before is in the queue. */
+    Place due = 0;
+    bool streamIsOpen = false;
+
+    std::once_flag connecting;
+    std::optional<juce::SharedResourcePointer<Backend>> backend;
+    std::atomic<bool> connected{false};
+};
+
+} // namespace nachklang

@@ -1,0 +1,159 @@
+#include "backend/process.h"
+
+#include <csignal>
+#include <fcntl.h>
+#include <poll.h>
+#include <spawn.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#if JUCE_MAC
+#include <crt_externs.h>
+#define environ (*_NSGetEnviron())
+#endif
+
+namespace nachklang {
+namespace {
+
+/** Appends what is waiting, and says whether the other end is still there. */
+bool drain(int socket, std::string& bytes) {
+    char chunk[16384];
+    for (;;) {
+        const auto count = recv(socket, chunk, sizeof chunk, MSG_DONTWAIT);
+        if (count <= 0)
+            return count < 0 && (errno == EAGAIN || errno == EINTR);
+        bytes.append(chunk, size_t(count));
+    }
+}
+
+/** A DAW often points these at libraries of its own, which would break Python or Qt. */
+juce::StringArray childEnvironment() {
+    const juce::StringArray unwanted{"LD_LIBRARY_PATH", "LD_PRELOAD", "PYTHONHOME", "QT_PLUGIN_PATH"};
+    juce::StringArray variables;
+    for (char** entry = environ; *entry; ++entry)
+        if (const auto text = juce::String::createStringFromData(*entry, int(std::strlen(*entry)));
+            !unwanted.contains(text.upToFirstOccurrenceOf("=", false, false)))
+            variables.add(text);
+    return variables;
+}
+
+std::vector<char*> pointers(const juce::StringArray& strings) {
+    std::vector<char*> result;
+    for (const auto& text : strings)
+        result.push_back(const_cast<char*>(text.toRawUTF8()));
+    result.push_back(nullptr);
+    return result;
+}
+
+} // namespace
+
+SocketPair::SocketPair() {
+    int ends[2];
+#ifdef SOCK_CLOEXEC
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        return;
+#else
+    if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0)
+        return;
+    for (const int end : ends)
+        fcntl(end, F_SETFD, FD_CLOEXEC);
+#endif
+    near = ends[0];
+    far = ends[1];
+    fcntl(near, F_SETFL, O_NONBLOCK);
+}
+
+SocketPair::~SocketPair() {
+    closeFar();
+    if (near >= 0)
+        close(near);
+}
+
+void SocketPair::closeFar() {
+    if (far >= 0)
+        close(std::exchange(far, -1));
+}
+
+void Doorbell::ring() {
+    ::send(sockets.near, "!", 1, MSG_NOSIGNAL);
+}
+
+Process::Process(const juce::StringArray& command) {
+    posix_spawn_file_actions_t files;
+    posix_spawn_file_actions_init(&files);
+    posix_spawn_file_actions_adddup2(&files, talk.far, STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&files, talk.far, STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&files, errors.far, STDERR_FILENO);
+
+    // It gets no signal that is meant for the host's terminal, and does not keep the host's sound card open.
+    short flags = POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF;
+#if JUCE_MAC
+    flags |= POSIX_SPAWN_CLOEXEC_DEFAULT;
+#elif __GLIBC__ * 100 + __GLIBC_MINOR__ >= 234
+    posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
+#endif
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setflags(&attributes, flags);
+    sigset_t signals;
+    sigemptyset(&signals);
+    posix_spawnattr_setsigmask(&attributes, &signals);
+    sigfillset(&signals);
+    posix_spawnattr_setsigdefault(&attributes, &signals);
+
+    const auto environment = childEnvironment();
+    const auto arguments = pointers(command);
+    pid_t child = 0;
+    const int error = talk.far < 0 || errors.far < 0 ? EMFILE
+                                                     : posix_spawn(&child, arguments[0], &files, &attributes,
+                                                                   arguments.data(), pointers(environment).data());
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&files);
+    talk.closeFar();
+    errors.closeFar();
+    ended = error != 0;
+    if (ended)
+        errorText = command[0].toStdString() + ": " + std::generic_category().message(error);
+    else
+        id = child;
+}
+
+Process::~Process() {
+    // If the host has already reaped it, the id may be another process's by now.
+    if (id && waitpid(id, nullptr, WNOHANG) == 0) {
+        kill(id, SIGKILL);
+        while (waitpid(id, nullptr, 0) < 0 && errno == EINTR) {
+        }
+    }
+}
+
+void Process::wait(const Process* process, bool wantsToWrite, Doorbell& doorbell, int timeoutMs) {
+    pollfd watched[]{{doorbell.sockets.far, POLLIN, 0},
+                     {process ? process->talk.near : -1, short(wantsToWrite ? POLLIN | POLLOUT : POLLIN), 0},
+                     {process && !process->errorsEnded ? process->errors.near : -1, POLLIN, 0}};
+    poll(watched, std::size(watched), timeoutMs);
+    if (std::string rings; watched[0].revents)
+        drain(doorbell.sockets.far, rings);
+}
+
+void Process::receive(std::string& bytes) {
+    constexpr size_t keptErrorBytes = 2000;
+    ended = ended || !drain(talk.near, bytes);
+    errorsEnded = errorsEnded || !drain(errors.near, errorText);
+    errorText.erase(0, errorText.size() - std::min(errorText.size(), keptErrorBytes));
+}
+
+void Process::send(std::string& bytes) {
+    if (bytes.empty())
+        return;
+    if (const auto count = ::send(talk.near, bytes.data(), bytes.size(), MSG_NOSIGNAL); count > 0)
+        bytes.erase(0, size_t(count));
+}
+
+juce::String Process::lastWords() const {
+    const auto text = juce::String::createStringFromData(errorText.data(), int(errorText.size())).trim();
+    return text.fromLastOccurrenceOf("\n", false, false).fromLastOccurrenceOf("nachklang: ", false, false);
+}
+
+} // namespace nachklang

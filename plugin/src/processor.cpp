@@ -1,0 +1,135 @@
+#include "processor.h"
+
+#include "editor/editor.h"
+
+namespace nachklang {
+
+Processor::Processor()
+    : AudioProcessor(BusesProperties()
+                         .withInput("Input", juce::AudioChannelSet::stereo())
+                         .withOutput("Output", juce::AudioChannelSet::stereo())) {}
+
+Processor::~Processor() {
+    link.watchMeters(nullptr);
+}
+
+bool Processor::isBusesLayoutSupported(const BusesLayout& layout) const {
+    const auto channels = layout.getMainInputChannelSet();
+    return channels == layout.getMainOutputChannelSet() && (channels.size() == 1 || channels.size() == 2);
+}
+
+juce::AudioProcessorParameter* Processor::getBypassParameter() const {
+    // JUCE would overwrite it from LV2's "enabled" port in every block, and the editor's button would do nothing.
+    return isLv2() ? nullptr : &parameters.bypass;
+}
+
+void Processor::updateTrackProperties(const TrackProperties& properties) {
+    const std::lock_guard lock(trackMutex);
+    // JUCE 8 makes the name optional.
+    trackName = std::optional<juce::String>(properties.name).value_or("");
+}
+
+void Processor::openFullWindow() {
+    const std::lock_guard lock(trackMutex);
+    link.askForWindow(trackName);
+}
+
+void Processor::prepareToPlay(double, int) {
+    link.connect();
+    listener.restart();
+    // Telling a VST3 host of a new value takes a lock that other threads use, so the backend's thread does it. The LV2
+    // wrapper takes no such lock, and may be deleted without warning, so there the audio thread does.
+    if (!isLv2())
+        link.watchMeters([this] { publishMeters(); });
+}
+
+void Processor::releaseResources() {
+    link.watchMeters(nullptr);
+}
+
+template <typename Sample>
+void Processor::process(const juce::AudioBuffer<Sample>& audio, juce::MidiBuffer& messages, bool bypassed) {
+    const bool bouncing = isNonRealtime();
+    if (bouncing && !bypassed)
+        link.awaitBackend();
+    // A host may run any number of blocks before the part that it bounces.
+    if (transportHasRestarted() && bouncing)
+        listener.restart();
+
+    midi::Output output(messages, bouncing);
+    remapper.process(output, bypassed ? nullptr : link.borrowTable(), parameters.strengthPercent);
+    const Voices::Wanted wanted{parameters.sendNotes, parameters.sendPedal, parameters.midiChannel - 1};
+    listener.process(audio, output, {getSampleRate(), parameters.gainDb, bypassed, bouncing, wanted});
+    if (isLv2())
+        publishMeters();
+}
+
+void Processor::processBlock(juce::AudioBuffer<float>& audio, juce::MidiBuffer& messages) {
+    process(audio, messages, parameters.bypass);
+}
+
+void Processor::processBlock(juce::AudioBuffer<double>& audio, juce::MidiBuffer& messages) {
+    process(audio, messages, parameters.bypass);
+}
+
+void Processor::processBlockBypassed(juce::AudioBuffer<float>& audio, juce::MidiBuffer& messages) {
+    process(audio, messages, true);
+}
+
+void Processor::processBlockBypassed(juce::AudioBuffer<double>& audio, juce::MidiBuffer& messages) {
+    process(audio, messages, true);
+}
+
+bool Processor::transportHasRestarted() {
+    const auto* transport = getPlayHead();
+    const auto position = transport ? transport->getPosition() : juce::nullopt;
+    if (!position)
+        return false;
+    const auto sample = position->getTimeInSamples().orFallback(0);
+    const bool wentBack = sample < std::exchange(lastTransportSample, sample);
+    const bool started = !std::exchange(wasPlaying, position->getIsPlaying());
+    return wasPlaying && (started || wentBack);
+}
+
+void Processor::publishMeters() {
+    const auto publish = [](juce::RangedAudioParameter& meter, float value) {
+        if (const float share = meter.convertTo0to1(value); std::abs(share - meter.getValue()) > 1e-6f)
+            meter.setValueNotifyingHost(share);
+    };
+    const auto& meters = link.wire.meters;
+    publish(parameters.pedalDepth, meters.pedalDepth);
+    publish(parameters.loudnessSone, meters.loudnessSone);
+    publish(parameters.listening, meters.listening);
+}
+
+void Processor::getStateInformation(juce::MemoryBlock& data) {
+    State state{{}, link.choices(), editorWidth, editorHeight};
+    for (const auto* control : parameters.controls())
+        state.values[control->paramID] = control->convertFrom0to1(control->getValue());
+    data = writeState(state);
+}
+
+void Processor::setStateInformation(const void* data, int size) {
+    juce::String trouble;
+    const auto state = readState(data, size_t(std::max(size, 0)), parameters, trouble);
+    for (auto* control : parameters.controls()) {
+        const auto saved = state.values.find(control->paramID);
+        control->setValueNotifyingHost(saved == state.values.end() ? control->getDefaultValue()
+                                                                   : control->convertTo0to1(saved->second));
+    }
+    link.restore(state.choices);
+    link.tell(trouble);
+    editorWidth = state.editorWidth;
+    editorHeight = state.editorHeight;
+}
+
+juce::AudioProcessorEditor* Processor::createEditor() {
+    link.connect();
+    return new Editor(*this);
+}
+
+} // namespace nachklang
+
+juce::AudioProcessor* JUCE_CALLTYPE createPluginFilter() {
+    return new nachklang::Processor;
+}

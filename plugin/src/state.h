@@ -1,0 +1,21 @@
+// What a project saves. docs/plugin.md describes the format.
+#pragma once
+
+#include "backend/link.h"
+#include "parameters.h"
+
+namespace nachklang {
+
+struct State {
+    /** By the parameters' ids, in their own units. One that is left out has its default. */
+    std::map<juce::String, float> values;
+    Link::Choices choices;
+    int editorWidth = 940, editorHeight = 600;
+};
+
+juce::MemoryBlock writeState(const State& state);
+
+/** Gives the defaults, and says why in `trouble`, if any part cannot be read. */
+State readState(const void* data, size_t size, const Parameters& parameters, juce::String& trouble);
+
+} // namespace nachklang

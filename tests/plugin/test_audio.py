@@ -1,0 +1,47 @@
+import numpy as np
+import pedalboard
+import pytest
+
+from benchmarks.hosts import watch_audio_thread
+from tests.plugin.hearing import SEND_ALL, SENDING
+
+pytestmark = pytest.mark.usefixtures("shared_backend")
+
+
+def any_bits(shape, dtype=np.float32):
+    """NaNs, infinities and denormals among them."""
+    size = np.prod(shape) * np.dtype(dtype).itemsize
+    return np.frombuffer(np.random.default_rng(0).bytes(size), dtype).reshape(shape).copy()
+
+
+def test_pedalboard_gets_back_every_bit_with_no_latency(vst3):
+    plugin = pedalboard.load_plugin(str(vst3))
+    assert plugin.is_effect
+    for channels, rate, block in [(1, 8_000, 1), (2, 44_100, 61), (1, 48_000, 256), (2, 192_000, 16_384)]:
+        sound = any_bits((channels, 20_000))
+        assert plugin(sound, rate, buffer_size=block).tobytes() == sound.tobytes()
+        assert plugin.reported_latency_samples == 0
+
+
+@pytest.mark.parametrize(("channels", "rate", "block"), [(1, 22_050, 7), (2, 96_000, 20_000), (2, 500, 64)])
+def test_any_samples_pass_while_they_are_being_heard(load, channels, rate, block):
+    host, sound = load(SEND_ALL, sample_rate=rate, block=block, channels=channels), any_bits((channels, 30_000))
+    host.plugin.non_realtime = True
+    assert host.play(sound)[0].tobytes() == sound.tobytes()
+    assert host.read("Listening") == (rate > 1000)
+
+
+def test_double_precision_is_kept(load):
+    plugin, sound = load().plugin, any_bits((2, 256), np.float64)
+    plugin.processing_precision = 1
+    taken = np.empty_like(sound)
+    plugin.process_double(sound, taken)
+    assert taken.tobytes() == sound.tobytes()
+
+
+def test_the_audio_thread_neither_allocates_nor_waits_while_others_are_busy(build, piano, samples, tmp_path):
+    saved = (samples / "plugin-state-v1.json").read_bytes()
+    assert all(f'"{name}": 1'.encode() in saved for name in SENDING)
+    costs = watch_audio_thread(build, piano[0, : 2 * 48_000], saved, tmp_path, churn=True)
+    assert len(costs) == 375
+    assert costs[:, 1:].sum(axis=0).tolist() == [0, 0]
