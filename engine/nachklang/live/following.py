@@ -22,7 +22,7 @@ from nachklang.takes.take import Take
 from nachklang.workers import Worker, do_without_scipy
 
 CELLS_PER_BAR = 48
-_HEARD_LATE_S = 0.08
+HEARD_LATE_S = 0.08
 _LONGEST_BACKLOG = 200
 
 
@@ -120,7 +120,7 @@ class Following:
         if not self.ready or not self.reference:
             return
         # What the piano itself reports is exact, and comes sooner.
-        trail, late_s = (session.measured, 0.0) if session.measured.notes else (session.heard, _HEARD_LATE_S)
+        trail, late_s = (session.measured, 0.0) if session.measured.notes else (session.heard, HEARD_LATE_S)
         if afresh := trail is not self._trail:
             self._trail, self._sent, self._position, self.place_q, self.played = trail, set(), None, None, {}
         strikes = {(note.onset_s, note.pitch) for note in trail.notes}

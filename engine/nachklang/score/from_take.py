@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from nachklang.clock import clock_text
 from nachklang.score.hands import split_hands
 from nachklang.score.score import Bar, Score, ScoreNote
 from nachklang.takes.take import Take
@@ -38,7 +39,7 @@ def score_from_take(take: Take, title: str) -> Score:
         title=title,
         notes=notes,
         bars=tuple(
-            Bar(name=f"{int(start_s) // 60}:{int(start_s) % 60:02}", start_q=start_s, end_q=next_s)
+            Bar(name=clock_text(start_s), start_q=start_s, end_q=next_s)
             for start_s, next_s in pairwise([*starts_s, end_s])
         ),
         pedal_marks=pedal_spans(take.pedal, end_s),

@@ -21,9 +21,12 @@ from nachklang.score.tempo_map import TempoMap
 _LEAST_SHARE = 0.3
 """Of the take's notes, so many must be the score's."""
 _EDGE_S = 1.0
-"""A passage that begins or ends this near an end of the score is taken to reach it."""
+_FEW_CHORDS, _FEW_CHORDS_S = 2, 3.0
+"""A passage is taken to reach an end of the score that is only a moment away, or only a few slow chords."""
+_DOUBTFUL_NOTES = 8
+"""So many notes on either side of a passage may be its own, although the search could not yet tell."""
 _WRONG_SEMITONES = 2
-_WRONG_WITHIN_S = 0.12
+_WRONG_WITHIN_S = 0.08
 _ROUNDS = 2
 
 
@@ -56,15 +59,15 @@ def align(score: Score, notes: Sequence[Note]) -> Alignment:
     visits: list[Visit] = []
     explained = np.zeros(len(notes), bool)
     for index, passage in enumerate(passages):
-        # A few notes on either side may be this passage's, although the search could not yet tell.
-        first = max(passage.first_note - 8, passages[index - 1].end_note if index else 0)
-        end = min(passage.end_note + 8, passages[index + 1].first_note if index + 1 < len(passages) else len(notes))
+        first = max(passage.first_note - _DOUBTFUL_NOTES, passages[index - 1].end_note if index else 0)
+        next_first = passages[index + 1].first_note if index + 1 < len(passages) else len(notes)
+        end = min(passage.end_note + _DOUBTFUL_NOTES, next_first)
         own = first + np.flatnonzero(~explained[first:end])
-        until_s = onsets_s[end] if end < len(notes) else np.inf
+        until_s = onsets_s[next_first] if next_first < len(notes) else np.inf
         matcher = _Matcher(score, ends_s, passage, pitches[own], onsets_s[own])
         places += matcher.places(order[own], len(visits))
         visits += matcher.visits(visits[-1].end_s if visits else 0.0, until_s)
-        explained[own] = matcher.explained()
+        explained[own[matcher.explained()]] = True
     if (share := explained.mean()) < _LEAST_SHARE:
         fit = f"only {share:.0%} of the notes played fit it" if share else "the notes played fit nowhere in it"
         raise WrongPieceError(f"this seems to be another piece than the score: {fit}")
@@ -98,6 +101,10 @@ def _passages(score: Score, rows: Sequence[Chords], way: Ints, pitches: Ints, on
             passage.anchors.append((chords.note_s[written] + shift_s, onsets_s[note]))
     if passage:
         yield passage
+
+
+def _is_near(gap_s: float, chord_count: int) -> bool:
+    return gap_s < (_FEW_CHORDS_S if chord_count <= _FEW_CHORDS else _EDGE_S)
 
 
 class _Matcher:
@@ -140,11 +147,11 @@ class _Matcher:
         stretches, bars = list(passage.stretches), list(passage.bars)
         first, last, shift_s = stretches[0]
         start_s, heard_s = self._map.at(chords.chord_s[[0, first]] + shift_s)
-        if heard_s - start_s < _EDGE_S and passage.first_note < 8:
+        if _is_near(heard_s - start_s, first) and passage.first_note < _DOUBTFUL_NOTES:
             stretches[0], bars[0] = (0, last, shift_s), (int(chords.bar[0]), bars[0][1])
         first, last, shift_s = stretches[-1]
         heard_s, end_s = self._map.at(chords.chord_s[[last, -1]] + shift_s)
-        if end_s - heard_s < _EDGE_S:
+        if _is_near(end_s - heard_s, len(chords.bar) - 1 - last):
             stretches[-1], bars[-1] = (first, len(chords.bar) - 1, shift_s), (bars[-1][0], int(chords.bar[-1]))
         return stretches, bars
 
@@ -184,10 +191,8 @@ class _Matcher:
                 used.add(index)
         return rows
 
-    def explained(self) -> Ints:
-        explained = np.zeros(len(self._pitches), np.int64)
-        explained[[*self._played[self._played >= 0], *self._ornaments]] = 1
-        return explained
+    def explained(self) -> list[int]:
+        return [*self._played[self._played >= 0], *self._ornaments]
 
     def places(self, in_take: Ints, first_visit: int) -> list[Place]:
         times_s = np.where(self._played >= 0, self._onsets_s[self._played], np.maximum(self._due_s, 0.0))

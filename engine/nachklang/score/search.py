@@ -22,6 +22,7 @@ GUESS = np.dtype(
         ("chord", np.int64),
         ("seen_s", np.float64),  # the chord's written time; when LOST, that of the chord before
         ("cost", np.float64),
+        ("doubt", np.float64),
         ("entered_s", np.float64),
         ("played_s", np.float64),  # with written_s, a fading sum: their ratio is the tempo
         ("written_s", np.float64),
@@ -38,13 +39,16 @@ Guesses = NDArray[np.void]
 
 _EXTRA_COST = 5.0
 _ORNAMENT_COST = 1.5
-_MISS_COST = 1.6
+_MISS_COST = 1.4
 _LATE_COST = 1.0
 _LOST_COST = 3.3
 _LOSING_COST = 20.0
 _FINDING_COST = 9.0
+_FIRST_NOTE_COST = 2.0
 _LEAP_COST = 32.0
 _LEAP_AFTER_PAUSE_COST = 12.0
+_DOUBT_COST, _DOUBT_FADES, _FAR_S = 0.15, 0.997, 8.0
+"""For each note after a far leap. Over many bars, a passage's twin can fit better by chance than a leap costs."""
 _JUMP_COST = 0.5
 _BEAM_COST = 45.0
 _OWED_FOR_S = 0.35
@@ -98,15 +102,16 @@ def _claim(found: Guesses, count: int, slots: Ints, chord: int, cost: float) -> 
 
 
 @njit(cache=True)
-def _leap_cost(tables: Tables, best: np.void, chord: int, pause_s: float) -> float:
-    if best["chord"] == LOST:
-        cost = _FINDING_COST if pause_s < math.inf else 2.0  # the first note must be somewhere
-    else:
-        cost = _LEAP_COST + (_LEAP_AFTER_PAUSE_COST - _LEAP_COST) * min(max(pause_s - 0.3, 0.0), 1.0)
-    # Of two passages that are alike, a player more likely goes to the nearer, and back rather than on.
-    onward_s = tables.at_s[chord] - best["seen_s"]
-    distance = 0.3 * math.log1p(abs(onward_s) / 2) + (1.0 if onward_s > 0 and best["seen_s"] > 0 else 0.0)
-    return float(cost + distance + tables.start_cost[chord])
+def _leap_cost(pause_s: float) -> float:
+    return _LEAP_COST + (_LEAP_AFTER_PAUSE_COST - _LEAP_COST) * min(max(pause_s - 0.3, 0.0), 1.0)
+
+
+@njit(cache=True)
+def _place_cost(tables: Tables, from_s: float, chord: int) -> float:
+    """Of two passages that are alike, a player more likely goes to the nearer, and back rather than on."""
+    onward_s = tables.at_s[chord] - from_s
+    distance = 0.3 * math.log1p(abs(onward_s) / 2) + (1.0 if onward_s > 0 and from_s > 0 else 0.0)
+    return float(distance + tables.start_cost[chord])
 
 
 @njit(cache=True)
@@ -186,7 +191,13 @@ def _advance(
                 new["owed"][half], new["due"][half] = owed, tables.keys[to, half]
             new["due"][word] &= ~bit
 
-    best = guesses[0]
+    lost = 0
+    while guesses[lost]["chord"] != LOST:
+        lost += 1
+    parent = lost if guesses[lost]["cost"] + _FINDING_COST < _leap_cost(pause_s) else 0
+    origin = guesses[parent]
+    found_cost = origin["cost"] + (_FINDING_COST if pause_s < math.inf else _FIRST_NOTE_COST)
+    leap_cost = found_cost if parent == lost else _leap_cost(pause_s)
     starts = 0
     for turn in range(min(2 * len(holders), _MOST_SCANNED) + 3):
         # Outwards from where the player was, so that a long score costs no more than a short one; but the first too.
@@ -198,15 +209,16 @@ def _advance(
             strangers += not _has(tables.ahead[to], other)
         if strangers > 1:
             continue
-        cost = _leap_cost(tables, best, to, pause_s)
+        cost = leap_cost + _place_cost(tables, origin["seen_s"], to)
         slot, count = _claim(found, count, slots, to, cost)
         if slot >= 0:
-            found[slot] = best
+            found[slot] = origin
             new = found[slot]
-            new["chord"], new["cost"], new["parent"], new["kind"], new["jump"] = to, cost, 0, LEAP, -1
+            new["chord"], new["cost"], new["parent"], new["kind"], new["jump"] = to, cost, parent, LEAP, -1
             new["seen_s"], new["entered_s"], new["owed_s"] = tables.at_s[to], time_s, -1e9
-            new["played_s"] *= 0.1 * (best["chord"] != LOST)
-            new["written_s"] *= 0.1 * (best["chord"] != LOST)
+            new["doubt"] += _DOUBT_COST * (abs(tables.at_s[to] - origin["seen_s"]) > _FAR_S)
+            new["played_s"] *= 0.1 * (parent != lost)
+            new["written_s"] *= 0.1 * (parent != lost)
             for half in range(2):
                 new["due"][half] = tables.keys[to, half]
             new["due"][word] &= ~bit
@@ -236,7 +248,9 @@ class Search:
         room = self._found, self._slots, self._width
         found = self._found[: _advance(self._tables, self.guesses, pitch, onset_s, pause_s, *starts, *room)]
         self._slots[found["chord"]] = -1
-        costs = found["cost"] - found["cost"].min()
+        found["doubt"] *= _DOUBT_FADES
+        costs = found["cost"] + found["doubt"]
+        costs -= costs.min()
         order = costs.argsort(kind="stable")
         kept = (costs[order] < _BEAM_COST) & (np.arange(len(order)) < self._width) | (found["chord"][order] == LOST)
         self.guesses = found[order[kept]]
