@@ -77,3 +77,8 @@ def test_segments_are_in_order_and_inside_the_take(played, points):
     segments = find_segments(take)
     assert all(0 <= s.start_s < s.end_s <= take.duration_s + 0.011 and 0 < s.mean_depth <= 1 for s in segments)
     assert all(one.end_s <= other.start_s for one, other in pairwise(segments))
+
+
+def test_a_change_so_quick_that_the_press_comes_with_the_chord_is_still_legato(played):
+    segments = find_segments(played([(1, 1.8, 48), (2, 2.8, 50)], [(1.2, 1), (2, 0), (2.05, 1), (3, 0)]))
+    assert [segment.timing for segment in segments] == ["legato", "legato"]

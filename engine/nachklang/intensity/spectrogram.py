@@ -31,6 +31,8 @@ _TAIL_FRAMES = round(1.5 / HOP_S)
 
 @dataclass(frozen=True)
 class Piece:
+    samples: NDArray[np.float32]
+    """Frame n is the window from sample n × `HOP_SAMPLES` on."""
     magnitudes: NDArray[np.float32]
     """(frames, bins). A frame's squares add up to the sound's mean square."""
     places: NDArray[np.int64]
@@ -58,7 +60,13 @@ def pieces(path: Path, notes: Sequence[Note], channel: int | None = None) -> Ite
         own = (onsets[part] >= own_from) & (onsets[part] < own_to)
         if own.any():
             yield Piece(
-                _magnitudes(samples), places[part], keys[part], onsets[part] - first, releases[part] - first, own
+                samples,
+                _magnitudes(samples),
+                places[part],
+                keys[part],
+                onsets[part] - first,
+                releases[part] - first,
+                own,
             )
 
 

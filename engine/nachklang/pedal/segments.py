@@ -25,6 +25,7 @@ def find_segments(take: Take, others: Sequence[Take] = ()) -> tuple[PedalSegment
 
     `others` are more takes of this player on this piano, from which the depth classes are learnt as well. Only those
     count whose pedal was obtained in the same way, since an estimate and a sensor differ in scale.
+    In an estimate, a segment that stays under half depth is wrong about as often as right.
     """
     presses = find_presses(take)
     alike = [other for other in others if other.measured == take.measured]

@@ -12,6 +12,7 @@ from nachklang.pedal.presses import Press
 Timing = Literal["anticipatory", "rhythmic", "legato"]
 
 _TOGETHER_S = 0.07
+_SPREAD_S = 0.02
 _QUICK_CHANGE_S = 0.4
 _LIFT_LAG_S = 0.2
 """In a legato change the pedal comes up at most this long after the new chord."""
@@ -32,11 +33,12 @@ def timings(presses: Sequence[Press], notes: Sequence[Note]) -> list[Timing]:
         # the chord at which it has just come up, or a bass note.
         changed = press.start_s - lift_s < _QUICK_CHANGE_S
         first = bisect_left(onsets_s, lift_s - _LIFT_LAG_S if changed else press.start_s - _QUICK_CHANGE_S)
-        caught = [notes[place].pitch for place in range(first, earlier) if releases_s[place] > press.start_s]
+        last = max(earlier, bisect_left(onsets_s, min(lift_s + _SPREAD_S, press.start_s - _SPREAD_S)))
+        caught = [notes[place].pitch for place in range(first, last) if releases_s[place] > press.start_s]
         together = [note.pitch for note in notes[earlier:later]]
         if together and not (caught and (changed or min(caught) < min(together))):
             found.append("rhythmic")
-        elif held_until_s[earlier] > press.start_s - _RINGING_S:
+        elif caught or held_until_s[earlier] > press.start_s - _RINGING_S:
             found.append("legato")
         else:
             found.append("anticipatory")

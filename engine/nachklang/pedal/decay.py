@@ -1,0 +1,104 @@
+"""Liang's features of a single note (chapter 5): the pedal makes its first partial beat, and its residual ring.
+
+The analyser does not use them: they need a long note that sounds alone, and beat the network only after training on
+labelled notes of the same piano. `benchmarks.pedalling` measures both.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy import fft, optimize, signal
+
+from nachklang.audio.spectra import SAMPLE_RATE
+from nachklang.errors import NachklangError
+from nachklang.intensity.levels import energy_db
+from nachklang.intensity.spectrogram import BIN_COUNT, BIN_HZ, HOP_SAMPLES, WINDOW_SAMPLES, pieces
+from nachklang.intensity.tuning import Array, Tuning
+from nachklang.notes.note import Note
+
+FEATURES = ("partial_r2", "residual_decay_per_s", "residual_floor", "residual_chi2", "peak_count", "ripple_hz")
+
+_FRAME_SAMPLES = 320
+_FRAME_S = _FRAME_SAMPLES / SAMPLE_RATE
+_SHORTEST_S, _LONGEST_S = 0.6, 2.0
+_EARLY_FRAMES = round(0.5 / _FRAME_S)
+_BAND_HZ, _BAND_SHARE = 7.0, 0.004
+_PEAK_PROMINENCE = 0.02
+_TINY = 1e-9
+
+
+@dataclass(frozen=True)
+class Decay:
+    features: Array
+    """In the order of `FEATURES`."""
+    early_partial: Array
+    """The first partial's amplitude in the first half second, relative to its peak."""
+
+    def departure_from(self, unpedalled: "Decay") -> float:
+        """Liang's seventh feature. A note whose pedal comes late begins like the same key without pedal."""
+        return _chi_square(self.early_partial, unpedalled.early_partial)
+
+
+def note_decay(path: Path, note: Note, *, channel: int | None = None) -> Decay:
+    """Describe a note that sounds alone, from its strike to the key's release."""
+    held_s = min(np.inf if note.release_s is None else note.release_s - note.onset_s, _LONGEST_S)
+    count = int(held_s / _FRAME_S) * _FRAME_SAMPLES
+    for piece in pieces(path, [note], channel):
+        start = round(piece.onsets[0] * HOP_SAMPLES) + WINDOW_SAMPLES // 2
+        if min(count, len(piece.samples) - start) >= _SHORTEST_S * SAMPLE_RATE:
+            parts = _first_partial_and_residual(piece.samples.astype(float), Tuning().listen(piece)[piece.keys[0]])
+            partial, residual = (_envelope(part[start : start + count]) for part in parts)
+            features = [_decay_fit(energy_db(partial**2)), *_residual_features(residual)]
+            return Decay(np.array(features), partial[:_EARLY_FRAMES])
+    raise NachklangError(f"{path}: the note at {note.onset_s:.1f} s must sound for {_SHORTEST_S} s to be judged")
+
+
+def _first_partial_and_residual(samples: Array, partials_hz: Array) -> tuple[Array, Array]:
+    """Following a fixed frequency's amplitude and phase is filtering a band around it."""
+    size = fft.next_fast_len(len(samples), real=True)
+    spectrum, hz = fft.rfft(samples, size), fft.rfftfreq(size, 1 / SAMPLE_RATE)
+    partials_hz = partials_hz[partials_hz < BIN_COUNT * BIN_HZ]
+    rest = ((hz > 40) & (hz < partials_hz[-1])).astype(float)
+    bands = [np.exp(-(np.minimum(np.abs(hz - at) / (_BAND_HZ + _BAND_SHARE * at), 4) ** 4)) for at in partials_hz]
+    rest *= 1 - np.max(bands, axis=0)
+    return fft.irfft(spectrum * bands[0], size), fft.irfft(spectrum * rest, size)
+
+
+def _envelope(samples: Array) -> Array:
+    frames = samples[: len(samples) // _FRAME_SAMPLES * _FRAME_SAMPLES].reshape(-1, _FRAME_SAMPLES)
+    rms = np.sqrt(np.mean(frames**2, axis=1)) + _TINY
+    return np.asarray(rms / rms.max())
+
+
+def _decay_fit(partial_db: Array) -> float:
+    """R² of the best two straight lines that meet (equations 5.5 to 5.7), from the peak on."""
+    partial_db = partial_db[partial_db[:_EARLY_FRAMES].argmax() :]
+    frames = np.arange(len(partial_db))
+    errors = []
+    for bend in frames[::2]:
+        lines = np.column_stack([np.ones(len(frames)), frames, np.maximum(frames - bend, 0)])
+        errors.append(np.mean((lines @ np.linalg.lstsq(lines, partial_db)[0] - partial_db) ** 2))
+    return float(1 - min(errors) / (partial_db.var() + _TINY))
+
+
+def _residual_features(residual: Array) -> list[float]:
+    """Fit a·exp(−λt) + b (equation 5.8), and describe what that leaves."""
+    residual = residual[residual[: _EARLY_FRAMES // 2].argmax() :]
+    times_s = np.arange(len(residual)) * _FRAME_S
+
+    def fit(rate: float) -> tuple[Array, float]:
+        terms = np.column_stack([np.exp(-rate * times_s), np.ones(len(times_s))])
+        weights = optimize.nnls(terms, residual)[0]
+        return terms @ weights, float(weights[1])
+
+    rate = optimize.minimize_scalar(lambda rate: np.sum((fit(rate)[0] - residual) ** 2), bounds=(0.1, 60)).x
+    fitted, floor = fit(rate)
+    left = residual - fitted
+    peaks = signal.find_peaks(left, prominence=_PEAK_PROMINENCE)[0]
+    ripple_hz = fft.rfftfreq(len(left), _FRAME_S)[np.abs(fft.rfft(left)).argmax()]
+    return [rate, floor, _chi_square(residual, fitted), len(peaks), ripple_hz]
+
+
+def _chi_square(observed: Array, expected: Array) -> float:
+    return float(np.sum((observed - expected) ** 2 / (expected + 1e-3)))
