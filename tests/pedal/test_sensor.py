@@ -64,3 +64,13 @@ def test_a_noisy_distance_sensor_gives_the_presses_that_were_played(tmp_path, ch
     found = find_segments(take)
     assert [segment.start_s for segment in found] == pytest.approx(1.2 + np.arange(12), abs=0.02)
     assert {segment.depth for segment in found} == {"full"}
+
+
+@pytest.mark.parametrize("early_s", [3.3, -0.6])
+def test_a_log_that_was_started_at_another_moment_is_moved_to_fit(tmp_path, chorale, early_s):
+    times_s = np.arange(0, 20, 0.01)
+    rows = np.column_stack([times_s, Steps(chorale.pedal).at(times_s - early_s)])
+    np.savetxt(tmp_path / "log.csv", rows, "%.3f", ",")
+    take, sentence = with_sensor(replace(chorale, measured=False), tmp_path / "log.csv")
+    assert "moved by" in sentence and "reversed" not in sentence
+    assert [segment.start_s for segment in find_segments(take)] == pytest.approx(1.2 + np.arange(12), abs=0.03)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from nachklang.errors import NachklangError
 from nachklang.pedal.curve import CurveBuilder, PedalPoint
 from nachklang.pedal.polarity import corrected
-from nachklang.pedal.sampling import Steps
+from nachklang.pedal.synchronising import find_shift
 from nachklang.spreadsheet import Rows, parse_number, plain_numbers, read_rows
 from nachklang.takes.take import Take
 
@@ -24,7 +24,6 @@ _LATEST_START_S = 600.0
 """A log that begins later than this has the time of day, or the logger's uptime."""
 _SLOWEST_STEP_S = 1.0
 _TITLE_ROWS = 50
-_SURE_CORRELATION = 0.3
 
 
 def read_sensor(path: Path) -> tuple[PedalPoint, ...]:
@@ -39,12 +38,22 @@ def read_sensor(path: Path) -> tuple[PedalPoint, ...]:
 
 
 def with_sensor(take: Take, path: Path) -> tuple[Take, str | None]:
-    """Replace a take's pedal by a sensor's, put right as by `polarity.normalised`. Both must start at one moment."""
-    sensed = replace(take, pedal=read_sensor(path))
-    times_s = np.linspace(0, take.duration_s, 20_000)
-    curves = np.array([Steps(each.pedal).at(times_s) for each in (take, sensed)])
-    agreement = np.corrcoef(curves)[0, 1] if curves.std(axis=1).all() else 0.0
-    return corrected(sensed, is_reversed=bool(agreement < 0) if abs(agreement) > _SURE_CORRELATION else None)
+    """Replace a take's pedal by a sensor's, and return a sentence or two on what had to be put right.
+
+    The pedal that the take already has shows where the log begins, and which way round it is. Where it shows nothing,
+    both are taken to start together, and the polarity is judged as by `polarity.normalised`.
+    """
+    log = read_sensor(path)
+    shift_s, is_reversed = find_shift(log, take)
+    moved = [(round(time_s + shift_s, 3), depth) for time_s, depth in log]
+    opening = [(0.001, depth) for time_s, depth in moved if time_s <= 0.001][-1:]
+    pedal = (*opening, *(point for point in moved if 0.001 < point[0] < take.duration_s))
+    if not pedal:
+        raise NachklangError(f"{path}: the log begins at {log[0][0]:g} s, after the end of the take")
+    sensed, sentence = corrected(replace(take, pedal=pedal), is_reversed=is_reversed)
+    if shift_s:
+        sentence = f"The sensor's log was moved by {shift_s:+.2f} s to fit the take. {sentence or ''}".strip()
+    return sensed, sentence
 
 
 def _read_columns(path: Path) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
