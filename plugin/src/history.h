@@ -22,9 +22,9 @@ struct History {
         float depth;
     };
 
-    void advance(double stepS, float pedalDepth) {
+    void advance(double stepS, float pedalDepth, double pedalAgeS) {
         nowS += stepS;
-        pedal.push_back({nowS, pedalDepth});
+        pedal.push_back({nowS - pedalAgeS, pedalDepth});
         while (pedal.front().timeS < nowS - lengthS)
             pedal.pop_front();
         const auto isOld = [this](const Note& note) { return note.releaseS.value_or(nowS) < nowS - lengthS; };
@@ -35,6 +35,14 @@ struct History {
         for (auto& note : notes)
             if (note.pitch == pitch && !note.releaseS)
                 note.releaseS = nowS - ageS;
+    }
+
+    /** A string sounds on after its key's release for as long as the pedal is down. */
+    double ringsUntil(const Note& note) const {
+        const auto lift = std::find_if(pedal.begin(), pedal.end(), [&](const PedalPoint& point) {
+            return point.timeS >= note.releaseS.value_or(nowS) && point.depth < 0.5f;
+        });
+        return lift == pedal.end() ? nowS : lift->timeS;
     }
 
     void letGo() {

@@ -60,7 +60,7 @@ void Processor::process(const juce::AudioBuffer<Sample>& audio, juce::MidiBuffer
     remapper.process(output, bypassed ? nullptr : link.borrowTable(), parameters.strengthPercent);
     const Voices::Wanted wanted{parameters.sendNotes, parameters.sendPedal, parameters.midiChannel - 1};
     listener.process(audio, output, {getSampleRate(), parameters.gainDb, bypassed, bouncing, wanted});
-    if (isLv2())
+    if (isLv2() && link.wire.meters.moved.exchange(false))
         publishMeters();
 }
 
@@ -124,7 +124,6 @@ void Processor::setStateInformation(const void* data, int size) {
 }
 
 juce::AudioProcessorEditor* Processor::createEditor() {
-    link.connect();
     return new Editor(*this);
 }
 

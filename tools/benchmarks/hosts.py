@@ -30,7 +30,9 @@ class Build:
         self.folder = Path(os.environ.get("NACHKLANG_PLUGIN_BUILD") or Path(__file__).parents[2] / "build" / name)
 
     def find(self, name: str) -> Path:
-        return next(self.folder.rglob(name))
+        for path in self.folder.rglob(name):
+            return path
+        raise FileNotFoundError(f"{self.folder}: {name} has not been built")
 
 
 def juce_text(data: bytes) -> str:

@@ -14,7 +14,7 @@ From the plugin:
 From the backend:
     hello   protocol, version             the models are loaded
     opened  stream, due                   "due" is the place at which the next "heard" can be given
-    heard   stream, at, due, pedal, loudness_sone, dynamic, releases: [pitch, age_s],
+    heard   stream, at, due, pedal, pedal_age_s, loudness_sone, dynamic, releases: [pitch, age_s],
             strikes: [pitch, age_s, velocity, dynamic]
     table   source, target, match; the packed table, or no bytes if it cannot be built
     pianos  names

@@ -57,6 +57,7 @@ class Stream:
             "at": self._place,
             "due": self.due,
             "pedal": round(update.pedal_depth * 127),
+            "pedal_age_s": round(Analyzer.pedal_latency_s, 3),
             "loudness_sone": loudness_sone,
             "dynamic": round(dynamic_position(loudness_sone), 3),
             "releases": [[note.pitch, round(now_s - (note.release_s or now_s), 3)] for note in update.released],

@@ -18,9 +18,14 @@ public:
     template <typename Sample>
     void write(const Sample* left, const Sample* right, int count) {
         const Place start = written;
-        for (int index = 0; index < count; ++index)
-            frames[slot(start + index)] = {float(left[index]), float(right[index])};
-        written = start + count;
+        const auto copy = [&](Frame* to, int from, int until) {
+            for (int index = from; index < until; ++index)
+                *to++ = {float(left[index]), float(right[index])};
+        };
+        const int first = std::min(count, capacity - int(slot(start)));
+        copy(&frames[slot(start)], 0, first);
+        copy(frames.data(), first, count);
+        written.store(start + count, std::memory_order_release);
     }
 
     juce::MemoryBlock readUntil(Place end) {
@@ -74,6 +79,8 @@ private:
 struct Meters {
     std::atomic<float> pedalDepth{0}, loudnessSone{0};
     std::atomic<bool> listening{false};
+    /** Set after the others, and cleared by an audio thread that tells the host. */
+    std::atomic<bool> moved{false};
 };
 
 struct Wire {

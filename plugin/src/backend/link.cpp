@@ -95,9 +95,7 @@ void Link::awaitBackend() {
 }
 
 void Link::awaitResults(unsigned epoch) {
-    const auto isDone = [&] {
-        return (stream == wire.streamStart && due > wire.ring.written) || wire.epoch != epoch;
-    };
+    const auto isDone = [&] { return (stream == wire.streamStart && due > wire.ring.written) || wire.epoch != epoch; };
     std::unique_lock lock(mutex);
     if (isDone())
         return;
@@ -172,7 +170,7 @@ void Link::takeHeard(const juce::var& fields) {
     const Place at = std::min(stream + Place(fields["at"]), wire.ring.read.load());
     const int pedal = midiValue(fields["pedal"]);
     const float pedalDepth = float(pedal) / 127;
-    history.advance(double(at - std::exchange(heardUntil, at)) / wire.sampleRate, pedalDepth);
+    history.advance(double(at - std::exchange(heardUntil, at)) / wire.sampleRate, pedalDepth, fields["pedal_age_s"]);
     history.dynamic = fields["dynamic"];
 
     // The releases go first, so that a repeated note is not cut off by its predecessor.
@@ -210,6 +208,7 @@ void Link::showMeters(bool listening, float pedalDepth, float loudnessSone) {
     wire.meters.pedalDepth = pedalDepth;
     wire.meters.loudnessSone = loudnessSone;
     wire.meters.listening = listening;
+    wire.meters.moved = true;
     if (onMeters)
         onMeters();
 }

@@ -145,6 +145,9 @@ void Editor::resized() {
 }
 
 void Editor::timerCallback() {
+    // The tool that writes the LV2's manifest makes an editor too, but never shows it.
+    if (isShowing())
+        plugin.link.connect();
     if (++ticks % (pianosEveryS * ticksPerS) == 1)
         plugin.link.askForPianos();
     auto view = plugin.link.view();

@@ -84,7 +84,10 @@ void MeterView::drawGauge(juce::Graphics& graphics, Area area) const {
     theme::write(graphics, area.removeFromTop(word), lit < 0 ? juce::String::fromUTF8("–") : depthName(lit),
                  lit < 0 ? theme::line : theme::ink, {word, juce::Font::bold});
 
-    const auto well = area.reduced(0, 12).withTrimmedLeft(0.33f * area.getWidth()).withWidth(0.5f * area.getWidth());
+    const auto well = area.withTrimmedTop(12)
+                          .withTrimmedBottom(17)
+                          .withTrimmedLeft(0.33f * area.getWidth())
+                          .withWidth(0.5f * area.getWidth());
     graphics.setColour(theme::ground);
     graphics.fillRoundedRectangle(well, 6);
     graphics.setColour(theme::pedal.withAlpha(scene.pedalDepth >= 0.5f ? 1 : 0.55f));
@@ -124,8 +127,8 @@ void MeterView::drawHistory(juce::Graphics& graphics, Area area) const {
         const float dynamic = float(mark) / 5;
         graphics.setColour(theme::shade(dynamic));
         graphics.fillRoundedRectangle(legend.removeFromLeft(18).withSizeKeepingCentre(18, 11), 3);
-        theme::write(graphics, legend.removeFromLeft(42).withTrimmedLeft(5), markName(dynamic), theme::ink,
-                     musicalFont(15), juce::Justification::centredLeft);
+        theme::write(graphics, legend.removeFromLeft(48).withTrimmedLeft(5), markName(dynamic), theme::ink,
+                     musicalFont(19), juce::Justification::centredLeft);
     }
 
     const auto plot = area.withTrimmedLeft(40).withTrimmedRight(10).withTrimmedTop(8).withTrimmedBottom(12);
@@ -153,6 +156,9 @@ void MeterView::drawHistory(juce::Graphics& graphics, Area area) const {
     const float thickness = std::max(1.6f * rowHeight, 4.0f);
     for (const auto& note : history.notes) {
         const float left = xOf(note.onsetS), right = xOf(note.releaseS.value_or(history.nowS));
+        const float ringing = xOf(history.ringsUntil(note)) - right;
+        graphics.setColour(theme::shade(note.dynamic).withAlpha(0.35f));
+        graphics.fillRect(right, std::round(yOf(note.pitch)) - 1, std::max(ringing, 0.0f), 2.0f);
         graphics.setColour(theme::shade(note.dynamic));
         graphics.fillRect(left, std::round(yOf(note.pitch) - thickness / 2), std::max(right - left, 5.0f), thickness);
     }
@@ -162,6 +168,7 @@ void MeterView::drawHistory(juce::Graphics& graphics, Area area) const {
     curve.startNewSubPath(xOf(history.pedal.front().timeS), pedal.getY());
     for (const auto& point : history.pedal)
         curve.lineTo(xOf(point.timeS), pedal.getY() + point.depth * pedal.getHeight());
+    curve.lineTo(pedal.getRight(), curve.getCurrentPosition().y);
     curve.lineTo(pedal.getTopRight());
     graphics.setColour(theme::pedal);
     graphics.fillPath(curve);
