@@ -5,6 +5,8 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 LISTENER = "listener.onnx"
 PEDAL_REFINER = "pedal_refiner.onnx"
+NOTE_REFINER = "note_refiner.onnx"
+TOUCH = "touch.onnx"
 
 ONSET_FROM_S = 0.076
 ONSET_UNTIL_S = 0.136
@@ -15,6 +17,13 @@ PEDAL_DELAY_FRAMES = 6
 
 ONSET, AGE_S, HELD, LEVEL_DB, VELOCITY = range(5)
 """The last axis of the listener's `keys` output. ONSET and HELD are probabilities."""
+
+LOOK_BACK_FRAMES = 3
+LOOK_AHEAD_FRAMES = 14
+"""What the note refiner reads around a question's frame."""
+
+PLAYED, SHIFT_S, REFINED_LEVEL_DB, REFINED_VELOCITY = range(4)
+"""The last axis of the note refiner's `notes` output. PLAYED is a probability."""
 
 DOWN, DEPTH = range(2)
 """The last axis of both models' `pedal` output: the probability that it is down, and its depth from 0 to 1."""

@@ -1,12 +1,20 @@
-"""Checkpoints that survive being interrupted."""
+"""A run's folder, with a file for each network. Each holds a running average, which is steadier than the last step."""
 
+import io
 from pathlib import Path
 from typing import Any
 
 import torch
 
+from nachklang.storage import write_atomically
 
-def save_checkpoint(content: dict[str, Any], path: Path) -> None:
-    partial = path.with_suffix(".partial")
-    torch.save(content, partial)
-    partial.replace(path)
+
+def save_part(run: Path, name: str, content: dict[str, Any]) -> None:
+    buffer = io.BytesIO()
+    torch.save(content, buffer)
+    write_atomically(run / f"{name}.pt", buffer.getvalue())
+
+
+def load_part(run: Path, name: str) -> dict[str, Any] | None:
+    path = run / f"{name}.pt"
+    return dict(torch.load(path)) if path.exists() else None

@@ -3,6 +3,7 @@
 import argparse
 import io
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import torch
@@ -10,13 +11,20 @@ from torch import Tensor, nn
 
 import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT
+from nachklang.keys import KEY_COUNT
+from nachklang.notes.context import FEATURE_COUNT
 from nachklang.storage import write_atomically
-from training.network import PEDAL_FEATURES, Listener, State, initial_state, load_listener
-from training.refiner import Refiner, load_refiner
-from training.streaming import ChunkRefiner, StreamingListener
+from training.checkpoints import load_part
+from training.data.targets import SOUNDING
+from training.network import KEY_WIDTH, PEDAL_FEATURES, Heard, Listener, State, initial_state
+from training.note_refiner import NoteRefiner
+from training.pedal_refiner import PedalRefiner
+from training.streaming import ChunkNoteRefiner, ChunkPedalRefiner, StreamingListener
+from training.touch import Touch
 
 
-def _write(module: nn.Module, inputs: dict[str, Tensor], outputs: list[str], by_frame: list[str], path: Path) -> None:
+def _write(module: nn.Module, inputs: dict[str, Tensor], outputs: list[str], free: dict[str, str], path: Path) -> None:
+    """`free` names the first axis of each tensor whose length may change."""
     content = io.BytesIO()
     with warnings.catch_warnings():
         # The tracing exporter is deprecated, but it alone keeps an LSTM as one node with a free length.
@@ -27,7 +35,7 @@ def _write(module: nn.Module, inputs: dict[str, Tensor], outputs: list[str], by_
             content,  # type: ignore[arg-type]
             input_names=list(inputs),
             output_names=outputs,
-            dynamic_axes={name: {0: "frames"} for name in by_frame},
+            dynamic_axes={name: {0: axis} for name, axis in free.items()},
             opset_version=17,
             dynamo=False,
         )
@@ -36,23 +44,54 @@ def _write(module: nn.Module, inputs: dict[str, Tensor], outputs: list[str], by_
 
 def export_listener(listener: Listener, folder: Path) -> None:
     inputs = {"spectra": torch.zeros(3, BIN_COUNT, CHANNEL_COUNT), **initial_state(1)._asdict()}
-    outputs = ["keys", "pedal", "pedal_features"]
-    states = [f"next_{name}" for name in State._fields]
-    _write(StreamingListener(listener), inputs, outputs + states, ["spectra", *outputs], folder / contract.LISTENER)
+    outputs = [*Heard._fields, *(f"next_{name}" for name in State._fields)]
+    free = dict.fromkeys(["spectra", *Heard._fields], "frames")
+    _write(StreamingListener(listener), inputs, outputs, free, folder / contract.LISTENER)
 
 
-def export_refiner(refiner: Refiner, folder: Path) -> None:
-    inputs = {"features": torch.zeros(3, PEDAL_FEATURES)}
-    _write(ChunkRefiner(refiner), inputs, ["pedal"], ["features", "pedal"], folder / contract.PEDAL_REFINER)
+def export_pedal_refiner(refiner: PedalRefiner, folder: Path) -> None:
+    inputs, free = {"features": torch.zeros(3, PEDAL_FEATURES)}, {"features": "frames", "pedal": "frames"}
+    _write(ChunkPedalRefiner(refiner), inputs, ["pedal"], free, folder / contract.PEDAL_REFINER)
+
+
+def export_note_refiner(refiner: NoteRefiner, folder: Path) -> None:
+    shapes = {
+        "spectra": (BIN_COUNT, CHANNEL_COUNT),
+        "keys": (KEY_COUNT, SOUNDING),
+        "key_features": (KEY_COUNT, KEY_WIDTH),
+        "pedal_features": (PEDAL_FEATURES,),
+        "roll": (KEY_COUNT, 2),
+    }
+    inputs = {name: torch.zeros(40, *shape) for name, shape in shapes.items()}
+    inputs |= {"frame": torch.tensor([10, 11]), "key": torch.tensor([40, 41])}
+    free = dict.fromkeys(shapes, "frames") | dict.fromkeys(["frame", "key", "notes"], "questions")
+    _write(ChunkNoteRefiner(refiner), inputs, ["notes"], free, folder / contract.NOTE_REFINER)
+
+
+def export_touch(touch: Touch, folder: Path) -> None:
+    inputs, free = {"features": torch.zeros(3, 1, FEATURE_COUNT)}, {"features": "notes", "corrections": "notes"}
+    _write(touch, inputs, ["corrections"], free, folder / contract.TOUCH)
+
+
+_PARTS: dict[str, tuple[type[nn.Module], Callable[..., None]]] = {
+    "listener": (Listener, export_listener),
+    "pedal_refiner": (PedalRefiner, export_pedal_refiner),
+    "note_refiner": (NoteRefiner, export_note_refiner),
+    "touch": (Touch, export_touch),
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("checkpoint", type=Path)
+    parser.add_argument("run", type=Path, help="the folder that training filled")
     parser.add_argument("-o", "--output", type=Path, default=contract.FOLDER, help="default: the shipped models")
     args = parser.parse_args()
-    export_listener(load_listener(args.checkpoint), args.output)
-    export_refiner(load_refiner(args.checkpoint), args.output)
+    for name, (make, export) in _PARTS.items():
+        if weights := load_part(args.run, name):
+            network = make()
+            network.load_state_dict(weights)
+            export(network, args.output)
+            print(f"exported {name}")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """The listener: a causal network whose weights are shared by all 88 keys, with a pedal branch on top."""
 
 import math
-from pathlib import Path
 from typing import NamedTuple
 
 import torch
@@ -40,12 +39,20 @@ class State(NamedTuple):
     pedal_cell: Tensor
 
 
+class Heard(NamedTuple):
+    keys: Tensor
+    """Raw, before sigmoids and units."""
+    pedal: Tensor
+    pedal_features: Tensor
+    key_features: Tensor
+
+
 def initial_state(batch: int) -> State:
     keys, pedal = (1, batch * KEY_COUNT, KEY_WIDTH), (1, batch, PEDAL_WIDTH)
     return State(torch.zeros(keys), torch.zeros(keys), torch.zeros(pedal), torch.zeros(pedal))
 
 
-def _tap_bins() -> Tensor:
+def tap_bins() -> Tensor:
     """Return the bins that each key reads: (keys, taps). BIN_COUNT stands for a bin outside the spectrum."""
     offsets = [
         round(12 * BINS_PER_SEMITONE * math.log2(ratio)) + side
@@ -82,7 +89,7 @@ class Listener(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.register_buffer("tap_bins", _tap_bins(), persistent=False)
+        self.register_buffer("tap_bins", tap_bins(), persistent=False)
         self.register_buffer("centre_db", torch.tensor([-65.0, -62.0, 0.0, 0.0]), persistent=False)
         self.register_buffer("unit_db", torch.tensor([18.0, 18.0, 9.0, 9.0]), persistent=False)
         self.overview = nn.Linear(3 * BANDS * CHANNEL_COUNT, 96)
@@ -131,27 +138,12 @@ class Listener(nn.Module):
         pooled = registers.sum(3).flatten(2).to(overview.dtype)
         return functional.relu(self.pedal_input(torch.cat([0.4 * pooled, overview], dim=-1)))
 
-    def decode(self, keys: Tensor, remembered: Tensor, pedal: Tensor) -> Tensor:
-        return torch.as_tensor(self.key_head(self.late_mixer(keys + 2 * remembered, self.pedal_to_keys(pedal))))
-
-    def forward(self, spectra: Tensor, state: State) -> tuple[Tensor, Tensor, Tensor, State]:
-        """Return the keys' raw outputs, the pedal's logits, the features behind those, and the next state."""
+    def forward(self, spectra: Tensor, state: State) -> tuple[Heard, State]:
         keys, overview = self.encode(spectra)
         remembered, key_state = self.key_memory(keys.flatten(1, 2), state[:2])
         remembered = remembered.reshape(keys.shape)
         pedal_input = self.pool(remembered, overview)
         pedal, pedal_state = self.pedal_memory(pedal_input, state[2:])
         features = torch.cat([pedal_input, pedal], dim=-1)
-        return (
-            self.decode(keys, remembered, pedal),
-            self.pedal_head(features),
-            features,
-            State(*key_state, *pedal_state),
-        )
-
-
-def load_listener(checkpoint: Path) -> Listener:
-    """Return the running average of a checkpoint's weights, which is steadier than its last step."""
-    listener = Listener()
-    listener.load_state_dict(torch.load(checkpoint)["average"])
-    return listener.eval()
+        keys = self.late_mixer(keys + 2 * remembered, self.pedal_to_keys(pedal))
+        return Heard(self.key_head(keys), self.pedal_head(features), features, keys), State(*key_state, *pedal_state)

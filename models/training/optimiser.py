@@ -10,6 +10,10 @@ from training.muon import Muon
 _AVERAGING = 0.015
 
 
+def mixed_precision() -> torch.autocast:
+    return torch.autocast("cpu", torch.bfloat16, enabled=torch.cpu._is_avx512_bf16_supported())
+
+
 class Optimiser:
     """Muon for the hidden matrices, AdamW for embeddings, heads and biases. It keeps a running `average` too."""
 

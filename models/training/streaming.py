@@ -12,7 +12,8 @@ from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT, FLOOR_DB
 from nachklang.keys import KEY_COUNT
 from training.data.targets import SOUNDING
 from training.network import BANDS, DEPTH_STEPS, KEY_WIDTH, NEIGHBOURS, OUTPUT_SCALES, REGISTERS, Listener, Mixer
-from training.refiner import Refiner
+from training.note_refiner import ANSWER_SCALES, NoteRefiner, cut_patches
+from training.pedal_refiner import PedalRefiner
 
 _SHARPNESS = 2.5
 """Counting the steps reached gives the mean depth. Sharpening them first moves it towards the median."""
@@ -75,13 +76,25 @@ class StreamingListener(nn.Module):
 
         keys = _mixed(net.late_mixer, keys + 2 * remembered, net.pedal_to_keys(pedal))
         raw = functional.linear(keys, net.key_head.weight[:SOUNDING], net.key_head.bias[:SOUNDING])
-        return key_outputs(raw), pedal_outputs(net.pedal_head(features)), features, *key_state, *pedal_state
+        heard = key_outputs(raw), pedal_outputs(net.pedal_head(features)), features
+        return *heard, keys.reshape(-1, KEY_COUNT, KEY_WIDTH), *key_state, *pedal_state
 
 
-class ChunkRefiner(nn.Module):
-    def __init__(self, refiner: Refiner) -> None:
+class ChunkPedalRefiner(nn.Module):
+    def __init__(self, refiner: PedalRefiner) -> None:
         super().__init__()
         self.refiner = refiner
 
     def forward(self, features: Tensor) -> Tensor:
         return pedal_outputs(self.refiner(features[:, None])[:, 0])
+
+
+class ChunkNoteRefiner(nn.Module):
+    def __init__(self, refiner: NoteRefiner) -> None:
+        super().__init__()
+        self.refiner = refiner
+
+    def forward(self, *inputs: Tensor) -> Tensor:
+        raw = self.refiner(cut_patches(*inputs))
+        centres, units = torch.tensor(list(ANSWER_SCALES.values())).T
+        return torch.cat([torch.sigmoid(raw[:, :1]), raw[:, 1:] * units + centres], dim=-1)

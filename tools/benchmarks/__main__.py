@@ -8,7 +8,12 @@ from pathlib import Path
 
 from benchmarks.context import Context
 
-_NAMES = ("accuracy", "latency", "speed", "memory", "window", "loudness", "listening", "transfer", "thru")
+_NAMES = (
+    "accuracy", "latency", "speed", "memory", "window",
+    "loudness", "listening", "transfer", "thru",
+    "informed", "intensity", "following", "pedalling", "findings", "reviewing",
+    "plugin",
+)  # fmt: skip
 
 
 def main() -> None:

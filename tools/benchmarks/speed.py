@@ -6,6 +6,7 @@ import subprocess
 import time
 from pathlib import Path
 
+from benchmarks.accuracy import gathered
 from benchmarks.context import Context, nachklang, peer_python, report
 from nachklang.analysis.offline import analyze_file
 from nachklang.takes.midi import save_take_and_midi
@@ -17,23 +18,31 @@ def _children_cpu_s() -> float:
     return os.times().children_user + os.times().children_system
 
 
+def _peer_speed(context: Context, folder: Path) -> float:
+    python = peer_python("basic-pitch", _PEER_NEEDS, ("--no-deps", "basic-pitch==0.4.0"))
+    command: list[str | Path] = [
+        python,
+        context.shared / "tools/run-peer",
+        "basic-pitch",
+        folder,
+        context.scratch / "peer",
+    ]
+    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return float(re.findall(r"([\d.]+) x real time", printed)[-1])
+
+
 def run(context: Context) -> None:
-    folder, python = (
-        context.grand[0].parent,
-        peer_python("basic-pitch", _PEER_NEEDS, ("--no-deps", "basic-pitch==0.4.0")),
-    )
-    peer: list[str | Path] = [python, context.shared / "tools/run-peer", "basic-pitch", folder]
-    # Both sides compile code on their first run, so the second counts.
-    for _ in range(2):
-        printed = subprocess.run([*peer, context.scratch / "peer"], check=True, capture_output=True, text=True).stdout
-    peer_speed = float(re.findall(r"([\d.]+) x real time", printed)[-1])
+    folder = context.grand[0].parent
+    # Both sides compile code on their first run.
+    _peer_speed(context, gathered(context.grand[:1], context.scratch / "warm-up"))
     analyze_file(context.grand[0])
+    # Ours runs before and after the peer, in case the machine's speed drifts.
     seconds, before = 0.0, time.process_time()
     for path in context.grand:
         take = analyze_file(path)
         save_take_and_midi(take, context.scratch, path.stem)
         seconds += take.duration_s
-    speed = seconds / (time.process_time() - before)
+    speed, peer_speed = seconds / (time.process_time() - before), _peer_speed(context, folder)
     before = _children_cpu_s()
     nachklang("analyze", folder, "-o", context.scratch)
     whole_speed = seconds / (_children_cpu_s() - before)

@@ -10,12 +10,14 @@ from nachklang.clock import clock_text
 from nachklang.errors import NachklangError, describe
 from nachklang.profiles.library import find_piano
 from nachklang.profiles.profile import Profile
-from nachklang.storage import make_folder
+from nachklang.storage import check_not_an_input, make_folder
 from nachklang.takes.files import load_take
 from nachklang.takes.take import Take
 from nachklang_cli.batch import Progress, core_count, run_batch
 from nachklang_cli.options import Commands, add_command, add_hearing, number
 from nachklang_cli.output import MISTAKE, counted, progress, say, warn
+
+_METHODS = ("film", "ewert", "partials")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,9 @@ class _Job:
     channel: int | None
     gain_db: float
     look_ahead: bool
+    score: Path | None
+    """A file, or the folder in which to find one."""
+    method: str
 
 
 def add_to(commands: Commands) -> None:
@@ -35,6 +40,8 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("audio", nargs="+", type=Path, metavar="AUDIO", help="recordings, or folders of them")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
     add_hearing(parser)
+    parser.add_argument("--score", type=Path, metavar="FILE|DIR", help="the score, or a folder with one for each stem")
+    parser.add_argument("--loudness", choices=_METHODS, help="how to measure notes with the score (default: film)")
     parser.add_argument("--as-live", action="store_true", help="judge the pedal without looking ahead")
     parser.add_argument("--jobs", type=number(1, kind=int), metavar="N", help="files at a time (default: one a core)")
     parser.add_argument("--overwrite", action="store_true", help="also replace files that analyze did not write")
@@ -42,6 +49,8 @@ def add_to(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     piano = None if args.piano is None else find_piano(args.piano)
+    if args.loudness and not args.score:
+        raise NachklangError("--loudness chooses how the score is used, so it needs --score")
     jobs: list[_Job] = []
     status = 0
     for path in dict.fromkeys(itertools.chain.from_iterable(map(_recordings, args.audio))):
@@ -53,12 +62,16 @@ def run(args: argparse.Namespace) -> int:
     if jobs:
         make_folder(args.output)
     jobs.sort(key=lambda job: -job.duration_s)
-    with progress("Analysing", sum(job.duration_s for job in jobs)) as advance:
-        for job, take in run_batch(_analyze, jobs, args.jobs or core_count(), advance):
-            if isinstance(take, Exception):
-                warn(describe(take) if isinstance(take, NachklangError) else f"{job.path}: {describe(take)}")
+    with progress("Analysing", sum(job.duration_s for job in jobs) * (2 if args.score else 1)) as advance:
+        for job, result in run_batch(_analyze, jobs, args.jobs or core_count(), advance):
+            if isinstance(result, Exception):
+                warn(describe(result) if isinstance(result, NachklangError) else f"{job.path}: {describe(result)}")
                 status = MISTAKE
                 continue
+            take, unscored = result
+            if unscored:
+                warn(f"{unscored}; {job.path.name} was analysed without a score")
+                status = MISTAKE
             say(f"{job.folder / job.stem}.mid  {clock_text(take.duration_s)}  {counted(len(take.notes), 'note')}")
             if take.clipped_samples:
                 warn(f"{job.path}: the recording clips, so its loudest notes may read too soft; record with less gain")
@@ -81,7 +94,10 @@ def _job(path: Path, args: argparse.Namespace, piano: Profile | None, taken: set
         warn(f"{path}: another recording has the same name, so this one is written as {stem}")
     if not args.overwrite:
         _check_ours(args.output, stem)
-    return _Job(path, duration_s, args.output, stem, piano, args.channel, args.gain or 0.0, not args.as_live)
+    if args.score:
+        check_not_an_input(args.output / f"{stem}.mid", [args.score, args.score / f"{path.stem}.mid"])
+    hearing = piano, args.channel, args.gain or 0.0, not args.as_live
+    return _Job(path, duration_s, args.output, stem, *hearing, args.score, args.loudness or _METHODS[0])
 
 
 def _check_ours(folder: Path, stem: str) -> None:
@@ -94,12 +110,37 @@ def _check_ours(folder: Path, stem: str) -> None:
             raise NachklangError(f"{present[0]}: {cause}") from None
 
 
-def _analyze(job: _Job, advance: Progress) -> Take:
+def _analyze(job: _Job, advance: Progress) -> tuple[Take, str | None]:
+    """Return the take that was saved, and why its score could not be used."""
     from nachklang.analysis.offline import analyze_file
     from nachklang.takes.midi import save_take_and_midi
 
     take = analyze_file(
         job.path, piano=job.piano, channel=job.channel, gain_db=job.gain_db, look_ahead=job.look_ahead, progress=advance
     )
+    unscored = None
+    if job.score:
+        try:
+            take = _with_score(job, job.score, take, advance)
+        except NachklangError as error:
+            unscored = str(error)
     save_take_and_midi(take, job.folder, job.stem)
-    return take
+    return take, unscored
+
+
+def _with_score(job: _Job, given: Path, take: Take, advance: Progress) -> Take:
+    from nachklang.analysis.informed import measured_by_spectrum, with_score
+    from nachklang.score.alignment import WrongPieceError
+    from nachklang.score.files import find_score, read_score
+
+    path = find_score(given, job.path.stem) if given.is_dir() else given
+    score = read_score(path)
+    try:
+        take = with_score(
+            take, job.path, score, piano=job.piano, channel=job.channel, gain_db=job.gain_db, progress=advance
+        )
+    except WrongPieceError as error:
+        raise NachklangError(f"{path}: {error}") from error
+    if job.method == "film":
+        return take
+    return measured_by_spectrum(take, job.path, job.method, piano=job.piano, channel=job.channel, gain_db=job.gain_db)

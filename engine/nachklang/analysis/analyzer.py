@@ -1,7 +1,7 @@
 """The streaming analyser."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -61,7 +61,7 @@ class Analyzer:
         self.sample_rate = sample_rate
         self.gain_db = gain_db
         self._touch = TouchReader(None if piano is None else find_piano(piano))
-        self._on_frames: Callable[[Frames], None] | None = None
+        self._frame_readers: Sequence[Callable[[Frames], None]] = ()
         self.reset()
 
     def reset(self) -> None:
@@ -94,8 +94,8 @@ class Analyzer:
         if not len(spectra):
             return Update(time_s=time_s, pedal_depth=self._pedal_depth)
         frames = self._listener.process(spectra)
-        if self._on_frames:
-            self._on_frames(frames)
+        for read in self._frame_readers:
+            read(frames)
         times_s = [(self._frame_count + 1 + frame) * HOP_S for frame in range(len(spectra))]
         self._frame_count += len(spectra)
         self._touch.gain_db = self.gain_db

@@ -33,11 +33,13 @@ def session(name: str) -> onnxruntime.InferenceSession:
 
 @dataclass(frozen=True)
 class Frames:
-    """The listener's outputs, a row a frame. `nachklang_models` names their last axes."""
+    """The listener's input and outputs, a row a frame. `nachklang_models` names their last axes."""
 
+    spectra: NDArray[np.float32]
     keys: NDArray[np.float32]
     pedal: NDArray[np.float32]
     pedal_features: NDArray[np.float32]
+    key_features: NDArray[np.float32]
     silent: NDArray[np.bool_]
     """Whether nothing has sounded for half a second, or ever."""
 
@@ -55,11 +57,11 @@ class ListenerStream:
         runs = []
         for start in range(0, len(spectra), _FRAMES_PER_RUN):
             outputs = self._session.run(None, {"spectra": spectra[start : start + _FRAMES_PER_RUN], **self._state})
-            self._state = dict(zip(self._state, outputs[3:], strict=True))
-            runs.append(outputs[:3])
-        keys, pedal, features = runs[0] if len(runs) == 1 else map(np.concatenate, zip(*runs, strict=True))
+            self._state = dict(zip(self._state, outputs[4:], strict=True))
+            runs.append(outputs[:4])
+        keys, pedal, of_pedal, of_keys = runs[0] if len(runs) == 1 else map(np.concatenate, zip(*runs, strict=True))
         silent = np.empty(len(spectra), bool)
         for frame, loudest_db in enumerate(spectra[:, _STRING_BINS, 0].max(axis=1).tolist()):
             self._quiet_frames = self._quiet_frames + 1 if loudest_db < _SILENT_DB else 0
             silent[frame] = self._quiet_frames >= _SILENT_FRAMES
-        return Frames(keys, pedal, features, silent)
+        return Frames(spectra, keys, pedal, of_pedal, of_keys, silent)

@@ -1,8 +1,10 @@
 """From what the network heard of a note to its velocity and loudness."""
 
 from collections import deque
+from dataclasses import replace
 from statistics import fmean
 
+from nachklang.notes.note import Note
 from nachklang.profiles.builtin import reference_piano
 from nachklang.profiles.profile import Profile
 
@@ -17,9 +19,9 @@ class TouchReader:
     - Any other profile knows how keys differ, but not the gain. That is taken from the network's recent guesses.
     """
 
-    def __init__(self, piano: Profile | None) -> None:
+    def __init__(self, piano: Profile | None, gain_db: float = 0.0) -> None:
         self.piano = piano
-        self.gain_db = 0.0
+        self.gain_db = gain_db
         """What the analyser adds to its input."""
         self._gains_db: deque[float] = deque(maxlen=_GAIN_NOTES)
 
@@ -34,3 +36,7 @@ class TouchReader:
             level_db -= fmean(self._gains_db)
         velocity = self.piano.velocity_at_level(pitch, level_db)
         return velocity, round(self.piano.loudness_of(pitch, velocity), 4) or 1e-4
+
+    def reread(self, note: Note, level_db: float, guess: float) -> Note:
+        velocity, sones = self(note.pitch, level_db, guess)
+        return replace(note, level_db=round(level_db, 2), velocity=velocity, loudness_sone=sones)

@@ -24,7 +24,8 @@ class Batch:
     cc64: Tensor
     continuous_pedal: Tensor
     keep_state: Tensor
-    clip_ends: list[bool]
+    ended: list[Clip | None]
+    """Each lane's clip, if this was its last piece."""
 
 
 class Batches:
@@ -53,5 +54,5 @@ class Batches:
             pieces.append((clip.spectra[span], clip.targets.keys[span], clip.targets.cc64[span]))
         spectra, keys, cc64 = (torch.from_numpy(np.stack(part, axis=1)) for part in zip(*pieces, strict=True))
         continuous = torch.tensor([clip.continuous_pedal for clip in self._clips])
-        ends = [frame == CLIP_FRAMES for frame in self._frames]
-        return Batch(spectra, keys, cc64, continuous, torch.tensor(keep, dtype=torch.float32), ends)
+        ended = [clip if frame == CLIP_FRAMES else None for clip, frame in zip(self._clips, self._frames, strict=True)]
+        return Batch(spectra, keys, cc64, continuous, torch.tensor(keep, dtype=torch.float32), ended)

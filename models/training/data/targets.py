@@ -22,6 +22,8 @@ class Targets:
     keys: NDArray[np.float32]
     """(frames, keys, KEY_OUTPUTS)"""
     cc64: NDArray[np.float32]
+    notes: NDArray[np.float64]
+    """The performance's rows on the clip's clock, with the level as a fifth column."""
 
 
 def make_targets(performance: Performance, levels_db: NDArray[np.float64], start_s: float, frames: int) -> Targets:
@@ -46,4 +48,5 @@ def make_targets(performance: Performance, levels_db: NDArray[np.float64], start
         window[:, contract.AGE_S] = age_s
         window[:, contract.LEVEL_DB] = level_db
         window[:, contract.VELOCITY] = velocity
-    return Targets(keys, performance.pedal_at(now_s - contract.PEDAL_DELAY_FRAMES * HOP_S).astype(np.float32))
+    cc64 = performance.pedal_at(now_s - contract.PEDAL_DELAY_FRAMES * HOP_S).astype(np.float32)
+    return Targets(keys, cc64, np.column_stack([performance.notes - (start_s, start_s, 0, 0), levels_db]))

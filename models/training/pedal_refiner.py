@@ -1,16 +1,16 @@
 """The pedal refiner reads the listener's pedal features backwards in time. It learns beside the listener."""
 
 from collections import deque
-from pathlib import Path
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from training.data.batches import CLIP_FRAMES, Batch
+from training.data.batches import CLIP_FRAMES
+from training.data.clips import Clip
 from training.losses import pedal_loss
-from training.network import DEPTH_STEPS, PEDAL_FEATURES
+from training.network import DEPTH_STEPS, PEDAL_FEATURES, Heard
 
 _WIDTH = 128
 _BATCH = 5
@@ -18,7 +18,7 @@ _CROP_FRAMES = 200
 _KEPT_CLIPS = 400
 
 
-class Refiner(nn.Module):
+class PedalRefiner(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.read = nn.Linear(PEDAL_FEATURES, _WIDTH)
@@ -32,34 +32,19 @@ class Refiner(nn.Module):
         return torch.as_tensor(self.head(torch.cat([now, later], dim=-1)))
 
 
-def load_refiner(checkpoint: Path) -> Refiner:
-    refiner = Refiner()
-    refiner.load_state_dict(torch.load(checkpoint)["refiner"])
-    return refiner.eval()
-
-
-class HeardClips:
+class PedalLessons:
     """The features of the clips that the listener has lately trained on, which cost the refiner nothing."""
 
-    def __init__(self, lanes: int) -> None:
+    def __init__(self) -> None:
         self._rng = np.random.default_rng(0)
-        self._pieces: list[list[tuple[Tensor, Tensor]]] = [[] for _ in range(lanes)]
         self._clips: deque[tuple[Tensor, Tensor, Tensor]] = deque(maxlen=_KEPT_CLIPS)
 
-    def __len__(self) -> int:
-        return len(self._clips)
+    def add(self, clip: Clip, heard: Heard) -> None:
+        cc64, continuous = torch.from_numpy(clip.targets.cc64), torch.tensor(clip.continuous_pedal)
+        self._clips.append((heard.pedal_features.float(), cc64, continuous))
 
-    def add(self, batch: Batch, features: Tensor) -> None:
-        for lane, pieces in enumerate(self._pieces):
-            pieces.append((features[:, lane].detach().float(), batch.cc64[:, lane]))
-            if batch.clip_ends[lane]:
-                whole, cc64 = (torch.cat(part) for part in zip(*pieces, strict=True))
-                if len(whole) == CLIP_FRAMES:
-                    self._clips.append((whole, cc64, batch.continuous_pedal[lane]))
-                pieces.clear()
-
-    def loss(self, refiner: Refiner) -> Tensor:
-        chosen = [self._clips[number] for number in self._rng.integers(len(self), size=_BATCH)]
+    def loss(self, refiner: PedalRefiner) -> Tensor:
+        chosen = [self._clips[number] for number in self._rng.integers(len(self._clips), size=_BATCH)]
         start = int(np.clip(self._rng.integers(-_CROP_FRAMES // 2, CLIP_FRAMES), 0, CLIP_FRAMES - _CROP_FRAMES))
         features, cc64, continuous = (torch.stack(part) for part in zip(*chosen, strict=True))
         crop = slice(start, start + _CROP_FRAMES)

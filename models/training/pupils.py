@@ -1,0 +1,46 @@
+"""The refiners learn beside the listener, from what it has just made of each clip."""
+
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from training.data.batches import CLIP_FRAMES, Batch
+from training.network import Heard
+from training.note_lessons import NoteLessons
+from training.note_refiner import NoteRefiner
+from training.optimiser import Optimiser, mixed_precision
+from training.pedal_refiner import PedalLessons, PedalRefiner
+
+REFINERS = {"pedal_refiner": (PedalRefiner, PedalLessons), "note_refiner": (NoteRefiner, NoteLessons)}
+_FEWEST_CLIPS = 40
+
+
+class Pupil:
+    def __init__(self, name: str, weights: dict[str, Tensor] | None, lanes: int) -> None:
+        self.name = name
+        self._network, self._lessons = (make() for make in REFINERS[name])
+        if weights:
+            self._network.load_state_dict(weights)
+        self._optimiser = Optimiser(self._network)
+        self._pieces: list[list[list[Tensor]]] = [[] for _ in range(lanes)]
+        self._clip_count = 0
+        self.losses: list[float] = []
+
+    def weights(self) -> dict[str, Any]:
+        return self._optimiser.average.state_dict()
+
+    def step(self, batch: Batch, heard: Heard, rate: float) -> None:
+        for lane, (pieces, clip) in enumerate(zip(self._pieces, batch.ended, strict=True)):
+            pieces.append([part[:, lane].detach() for part in heard])
+            if clip:
+                whole = Heard(*(torch.cat(part) for part in zip(*pieces, strict=True)))
+                if len(whole.keys) == CLIP_FRAMES:
+                    self._lessons.add(clip, whole)
+                    self._clip_count += 1
+                pieces.clear()
+        if self._clip_count >= _FEWEST_CLIPS:
+            with mixed_precision():
+                loss = self._lessons.loss(self._network)
+            self._optimiser.step(loss, rate)
+            self.losses.append(loss.item())
