@@ -28,6 +28,18 @@ _PACKAGES = {
     "libxcb-cursor": ("libxcb-cursor0", "xcb-util-cursor", "xcb-util-cursor"),
     "libxcb-icccm": ("libxcb-icccm4", "xcb-util-wm", "xcb-util-wm"),
     "libxcb-keysyms": ("libxcb-keysyms1", "xcb-util-keysyms", "xcb-util-keysyms"),
+    "libxcb-dri3": ("libxcb-dri3-0", "libxcb", "libxcb"),
+    "libnss": ("libnss3", "nss", "nss"),
+    "libnspr": ("libnss3", "nss", "nss"),
+    "libsmime": ("libnss3", "nss", "nss"),
+    "libgbm": ("libgbm1", "mesa-libgbm", "mesa"),
+    "libgssapi": ("libgssapi-krb5-2", "krb5-libs", "krb5"),
+    "libxkbfile": ("libxkbfile1", "libxkbfile", "libxkbfile"),
+    "libXcomposite": ("libxcomposite1", "libXcomposite", "libxcomposite"),
+    "libXdamage": ("libxdamage1", "libXdamage", "libxdamage"),
+    "libXfixes": ("libxfixes3", "libXfixes", "libxfixes"),
+    "libXrandr": ("libxrandr2", "libXrandr", "libxrandr"),
+    "libXtst": ("libxtst6", "libXtst", "libxtst"),
     "libxcb-shape": ("libxcb-shape0", "libxcb", "libxcb"),
 }
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from PyQt6.QtGui import QColor, QPalette
 
-from nachklang.loudness.dynamics import dynamic_position
+from nachklang.loudness.dynamics import COLOURS, dynamic_position
 from nachklang_gui.app import application
 
 _SHADES = 64
@@ -25,7 +25,6 @@ class Theme:
     white_key: QColor
     black_key: QColor
     loudness_stops: tuple[str, ...]
-    """From pp to ff. The louder, the further from the ground."""
 
     @cached_property
     def _shades(self) -> list[QColor]:
@@ -53,7 +52,7 @@ DARK = Theme(
     warning=QColor("#ffb020"),
     white_key=QColor("#c4c8d4"),
     black_key=QColor("#14161d"),
-    loudness_stops=("#4459d8", "#8a5bd6", "#c75fb4", "#f0757a", "#fca343", "#f8e33c"),
+    loudness_stops=COLOURS["dark"],
 )
 LIGHT = Theme(
     name="light",
@@ -66,7 +65,7 @@ LIGHT = Theme(
     warning=QColor("#b34700"),
     white_key=QColor("#ffffff"),
     black_key=QColor("#2a2e3b"),
-    loudness_stops=("#8fb8f2", "#9a90e8", "#b362c6", "#c2357f", "#a81a2c", "#5e1500"),
+    loudness_stops=COLOURS["light"],
 )
 _current = DARK
 

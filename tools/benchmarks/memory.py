@@ -3,6 +3,7 @@
 import itertools
 import subprocess
 import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -14,18 +15,24 @@ from benchmarks.context import NACHKLANG, Context, report
 _RATE = 44_100
 
 
+def peak_mb(*arguments: object) -> float:
+    """Run a command, and return the most resident memory that it and its children had together."""
+    largest = 0
+    with subprocess.Popen([*NACHKLANG, *map(str, arguments)], stdout=subprocess.DEVNULL) as command:
+        process = psutil.Process(command.pid)
+        while command.poll() is None:
+            with suppress(psutil.Error):
+                largest = max(largest, sum(each.memory_info().rss for each in (process, *process.children(True))))
+            time.sleep(0.02)
+    if command.returncode:
+        raise SystemExit(f"nachklang {arguments[0]} failed")
+    return largest / 1e6
+
+
 def run(context: Context) -> None:
     path = context.scratch / "hour.wav"
     with soundfile.SoundFile(path, "w", _RATE, 2) as hour:
         for clip in itertools.takewhile(lambda _: hour.frames < 3600 * _RATE, itertools.cycle(context.grand)):
             audio, rate = soundfile.read(clip, dtype="float32", always_2d=True)
             hour.write(np.repeat(soxr.resample(audio[:, :1], rate, _RATE), 2, axis=1))
-    command, largest = [*NACHKLANG, "analyze", str(path), "-o", str(context.scratch)], 0
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as analysis:
-        process = psutil.Process(analysis.pid)
-        while analysis.poll() is None:
-            largest = max(largest, process.memory_info().rss)
-            time.sleep(0.02)
-    if analysis.returncode:
-        raise SystemExit("the analysis failed")
-    report("largest resident memory of analyze", largest / 1e6, "MB", most=400)
+    report("largest resident memory of analyze", peak_mb("analyze", path, "-o", context.scratch), "MB", most=400)

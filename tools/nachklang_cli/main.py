@@ -13,7 +13,7 @@ from nachklang.errors import NachklangError, describe
 from nachklang.system_libraries import missing_library
 from nachklang_cli.output import MISTAKE, warn
 
-_COMMANDS = ("demo", "live", "devices", "analyze", "piano", "transfer", "thru")
+_COMMANDS = ("demo", "live", "devices", "analyze", "review", "takes", "piano", "transfer", "thru", "plugin")
 
 
 class _Parser(argparse.ArgumentParser):

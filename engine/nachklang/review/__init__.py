@@ -1,0 +1,1 @@
+"""Rehearsal feedback: how a take differs from the score, or from the teacher's."""

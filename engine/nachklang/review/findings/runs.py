@@ -1,0 +1,91 @@
+"""An uneven run."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from nachklang.review.comparison import Comparison
+from nachklang.review.findings.finding import Fault, Kind
+from nachklang.review.playing import Array, Indices
+
+_IN_TIME = Kind(
+    name="uneven-run",
+    title="An uneven run",
+    observation="the run is uneven: some notes come early and some late.",
+    contrast="Your teacher's flows.",
+    advice="Practise it slowly, and then in dotted rhythms both ways round.",
+)
+_IN_TOUCH = replace(
+    _IN_TIME,
+    name="bumpy-run",
+    observation="the run is uneven: some notes stick out, and others hardly speak.",
+    contrast="Your teacher's is smooth.",
+    advice="Play it slowly and softly, and listen to the thumb and the fourth finger.",
+)
+KINDS = (_IN_TIME, _IN_TOUCH)
+_FEWEST_NOTES = 7
+_WINDOW_NOTES = 12
+_SLOWEST_STEP_S = 0.28
+_AUDIBLE_SHARE = 0.13
+"""Of the time from one note to the next."""
+_AUDIBLE_STEPS = 6.0
+
+
+def faults(comparison: Comparison) -> Iterator[Fault]:
+    for chords in comparison.passages:
+        for left in (False, True):
+            for run in _runs(comparison, chords, left):
+                starts = range(0, max(len(run) - _WINDOW_NOTES, 0) + _WINDOW_NOTES // 3, _WINDOW_NOTES // 3)
+                for start in starts:
+                    yield from _judged(comparison, run[start : start + _WINDOW_NOTES])
+
+
+def _runs(comparison: Comparison, chords: list[Indices], left: bool) -> Iterator[Indices]:
+    """Yield each quick row of single notes of about one length, in one hand."""
+    run: list[int] = []
+    for chord in (*chords, None):
+        own = None if chord is None else chord[comparison.left[chord] == left]
+        if own is not None and not len(own):
+            continue
+        single = own is not None and len(own) == 1 and not comparison.written[own[0]].ornamented
+        goes_on = own is not None and single and _goes_on(comparison, run, own[0])
+        if not goes_on:
+            if len(run) >= _FEWEST_NOTES:
+                yield np.array(run)
+            run = run[-1:] if single else []
+        if own is not None and single:
+            run.append(own[0])
+
+
+def _goes_on(comparison: Comparison, run: list[int], place: int) -> bool:
+    if len(run) < 2:
+        return True
+    steps_q = np.diff(comparison.onset_q[[*run[-5:], place]])
+    return bool(abs(math.log(steps_q[-1] / np.median(steps_q[:-1]))) < math.log(1.45))
+
+
+def _roughness(values: Array) -> float:
+    """Return the scatter of values around the line through their neighbours. The worst may be a note misheard."""
+    bumps = np.sort(np.abs(np.diff(values, 2)))
+    bumps = bumps[np.isfinite(bumps)]
+    return float(bumps[:-2].mean() / 1.5) if len(bumps) >= _FEWEST_NOTES - 2 else math.nan
+
+
+def _judged(comparison: Comparison, run: Indices) -> Iterator[Fault]:
+    own, model = comparison.own, comparison.model
+    step_s = float(np.diff(own.due_s[run]).mean())
+    if not 0 < step_s <= _SLOWEST_STEP_S:
+        return
+    # With no teacher, the score's own small differences of length are not held against the player.
+    written_s = comparison.onset_q[run] * step_s / np.diff(comparison.onset_q[run]).mean()
+    expected_s = model.onset_s[run] * step_s / np.diff(model.due_s[run]).mean() if model else written_s
+    late_s = _roughness(own.onset_s[run]) - _roughness(expected_s)
+    timing = late_s / math.hypot(_AUDIBLE_SHARE * step_s * (1 if model else 1.5), 1.5 * comparison.error("onset_s"))
+    touch = np.where([comparison.written[place].accented for place in run], np.nan, own.velocity[run])
+    bumps = _roughness(touch) - (_roughness(model.velocity[run]) if model else _AUDIBLE_STEPS)
+    loudness = bumps / math.hypot(_AUDIBLE_STEPS, 1.8 * comparison.error("velocity"))
+    if timing >= 1 or loudness >= 1:
+        kind, weight = (_IN_TIME, timing) if timing >= 1 else (_IN_TOUCH, loudness)
+        yield Fault(kind, tuple(run[1:-1].tolist()), weight)

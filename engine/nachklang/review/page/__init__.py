@@ -1,0 +1,1 @@
+"""The review as one HTML page that needs nothing else."""

@@ -1,0 +1,111 @@
+"""Engrave a score with Verovio, a system at a time. It has a process of its own, since odd MusicXML can crash it."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+
+from lxml import etree
+
+from nachklang.review.page.notation import tidy
+from nachklang.score.document import as_text
+from nachklang.workers import Worker
+
+_PATIENCE_S = 300.0
+_OPTIONS = {
+    "pageWidth": 2500,
+    "pageMarginTop": 30,
+    "pageMarginBottom": 10,
+    "pageMarginLeft": 70,
+    "pageMarginRight": 20,
+    "spacingStaff": 9,
+    "systemMaxPerPage": 1,
+    "adjustPageHeight": True,
+    "expandNever": True,
+    "header": "none",
+    "footer": "none",
+    "svgViewBox": True,
+    "svgFormatRaw": True,
+    "svgRemoveXlink": True,
+    "xmlIdSeed": 1,
+}
+# The score is somebody else's file, so only plain drawing gets into the page.
+_TAGS = {"svg", "g", "path", "use", "text", "tspan", "rect", "ellipse", "polygon", "polyline"}
+_GEOMETRY = re.compile(
+    r"class|viewBox|transform|d|points|[cr]?[xy]|width|height|text-anchor|font-(size|family|style|weight)"
+    r"|stroke-(width|linecap|linejoin|dasharray|opacity)|fill-opacity|visibility"
+)
+_FONT = re.compile(r"base64,([A-Za-z0-9+/=]+)\)")
+
+
+@dataclass(frozen=True)
+class Engraving:
+    systems: list[str]
+    """SVG, in which each note has its id as `data-note`."""
+    glyphs: str
+    """What the systems' <use> elements point at."""
+    font: str
+    """WOFF2 in base64, for musical signs within text. It may be empty."""
+
+
+class Engraver:
+    """Starts at once. Only the systems from the first to the last of `note_ids` are drawn."""
+
+    def __init__(self, musicxml: str, note_ids: Collection[str]) -> None:
+        self._worker = Worker(_engrave, musicxml, set(note_ids))
+
+    def result(self) -> Engraving | None:
+        try:
+            return next(self._worker.reports(_PATIENCE_S), None)
+        finally:
+            self._worker.close()
+
+
+def _engrave(owner: Connection, musicxml: str, note_ids: set[str]) -> None:
+    import verovio
+
+    verovio.enableLog(verovio.LOG_OFF)
+    toolkit = verovio.toolkit()
+    toolkit.setOptions(_OPTIONS)
+    root = etree.fromstring(musicxml.encode())
+    tidy(root)
+    if not toolkit.loadData(as_text(root)):
+        return
+    ids = [name for note in root.iter("note") if (name := note.get("id")) in note_ids]
+    pages = [page for name in (*ids[:8], *ids[-8:]) if (page := toolkit.getPageWithElement(name))]
+    if len(root.findall("part")) > 1 or not pages:
+        pages = [1, toolkit.getPageCount()]
+    systems, font = [], ""
+    glyphs: dict[str, str] = {}
+    for page in range(min(pages), max(pages) + 1):
+        svg = toolkit.renderToSVG(page)
+        font = font or "".join(_FONT.findall(svg)[:1])
+        systems.append(_cleaned(svg, glyphs))
+    owner.send(Engraving(systems, "".join(glyphs.values()), font))
+
+
+def _cleaned(svg: str, glyphs: dict[str, str]) -> str:
+    root = etree.fromstring(svg.encode(), etree.XMLParser(huge_tree=True, resolve_entities=False, remove_comments=True))
+    definitions = []
+    for element in list(root.iter()):
+        element.tag = etree.QName(element).localname
+        name, target, classes = element.get("id", ""), element.get("href", ""), element.get("class", "").split()
+        attributes = {str(key): str(value) for key, value in element.items()}
+        for key, value in attributes.items():
+            if not _GEOMETRY.fullmatch(key) and not (key == "fill" and value == "none"):
+                del element.attrib[key]
+        parent = element.getparent()
+        if re.fullmatch(r"#[\w-]+", target):
+            element.set("href", f"#glyph-{target[1:]}")
+        if parent is not None and parent.tag == "defs":
+            element.set("id", f"glyph-{name}")
+            definitions.append(element)
+        elif "note" in classes:
+            element.set("data-note", name)
+        elif parent is not None and "placeholder" in classes and not len(element.findall("{*}g")):
+            parent.remove(element)
+    etree.strip_elements(root, *{str(each.tag) for each in root.iter()} - _TAGS - {"defs"}, with_tail=False)
+    etree.cleanup_namespaces(root)
+    glyphs |= {each.get("id", ""): etree.tostring(each, encoding="unicode") for each in definitions}
+    etree.strip_elements(root, "defs")
+    return etree.tostring(root, encoding="unicode")

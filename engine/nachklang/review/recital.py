@@ -1,0 +1,77 @@
+"""Open whatever a user gives as a take: its JSON, a recording, or a MIDI performance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from nachklang.audio.suffixes import AUDIO_SUFFIXES
+from nachklang.errors import file_errors
+from nachklang.pedal.polarity import normalised
+from nachklang.profiles.profile import Profile
+from nachklang.score.score import Score
+from nachklang.takes.files import load_take
+from nachklang.takes.performance import is_midi, read_performance
+from nachklang.takes.take import Take
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """How recordings are to be analysed."""
+
+    piano: Profile | None = None
+    channel: int | None = None
+    gain_db: float = 0.0
+    progress: Callable[[float], object] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recital:
+    """A take, and where it came from."""
+
+    path: Path
+    take: Take
+    played_at: datetime
+    sound: Path | None = None
+    remarks: tuple[str, ...] = ()
+
+
+def _start(path: Path) -> bytes:
+    with file_errors(path, "read"), path.open("rb") as file:
+        return file.read(64)
+
+
+def is_recording(path: Path) -> bool:
+    start = _start(path)
+    return not (is_midi(path, start) or path.suffix.lower() == ".json" or start.lstrip().startswith(b"{"))
+
+
+def open_recital(path: Path, hearing: Hearing) -> Recital:
+    sound: Path | None = None
+    if is_recording(path):
+        from nachklang.analysis.offline import analyze_file
+
+        take, sound = analyze_file(path, **vars(hearing)), path
+    elif is_midi(path, _start(path)):
+        take = read_performance(path, hearing.piano)
+    else:
+        take = load_take(path)
+        beside = path.parent / Path(take.source).name
+        sound = beside if beside.suffix.lower() in AUDIO_SUFFIXES and beside.is_file() else None
+    take, remark = normalised(take)
+    remarks = [remark] if remark else []
+    if take.clipped_samples:
+        remarks.append("The recording clips, so its loudest notes may read too soft.")
+    played_at = datetime.fromtimestamp(int((sound or path).stat().st_mtime)).astimezone()
+    return Recital(
+        path=path, take=take, played_at=played_at, sound=sound, remarks=tuple(f"{path.name}: {r}" for r in remarks)
+    )
+
+
+def heard_with_score(recital: Recital, score: Score, hearing: Hearing) -> Recital:
+    """A recording is listened to again. A take that was saved stays as it is."""
+    if recital.sound != recital.path:
+        return recital
+    from nachklang.analysis.informed import with_score
+
+    return replace(recital, take=with_score(recital.take, recital.path, score, **vars(hearing)))
