@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import time
 
@@ -9,7 +10,8 @@ from benchmarks.context import NACHKLANG, nachklang
 from benchmarks.servers import PLAYER_DEVICE, jack_player, running
 from nachklang import load_take
 from nachklang.settings import Settings, save_settings
-from tests.support import note_f1, strikes, wait_for
+from tests.score.writing import direction, musicxml, part, play, score_of, tune
+from tests.support import midi_peer, note_f1, strikes, wait_for
 
 
 def test_a_file_plays_in_the_terminal_and_is_recorded(command, clip, clip_take, tmp_path):
@@ -18,6 +20,27 @@ def test_a_file_plays_in_the_terminal_and_is_recorded(command, clip, clip_take, 
     assert "pedal █" in output
     assert strikes(load_take(tmp_path / "clip.json")) == strikes(clip_take)
     assert soundfile.read(tmp_path / "clip.wav")[0] == pytest.approx(soundfile.read(clip)[0], abs=1e-6)
+
+
+def test_the_terminal_shows_the_bar_of_what_the_piano_sends(jack, tmp_path):
+    bars = tune(1)
+    bars[0] = direction("<dynamics><pp/></dynamics>") + bars[0]
+    _, played = play(score_of(tmp_path, musicxml(part(*bars))), [5, 6])
+    command = [*NACHKLANG, "live", "--input", "system", "--midi-in", "keys", "--score", tmp_path / "piece.musicxml"]
+    with midi_peer("piano") as piano, running(command, piped=True) as live:
+        assert "bar ?" in live.stdout.readline()
+        for note, following in zip(played, [*played[1:], played[-1]], strict=True):
+            piano.send(f"90{note.pitch:02x}40")
+            time.sleep((following.onset_s - note.onset_s) / 2)
+        wait_for(lambda: re.search("bar 7 beat 4 .* score: pp", live.stdout.readline()))
+
+
+def test_an_unreadable_score_gets_one_line_and_a_take_is_still_saved(refused, clip, tmp_path):
+    (tmp_path / "piece.musicxml").write_text("<score-partwise>")
+    flags = ("--input", clip, "--score", tmp_path / "piece.musicxml", "--mute", "--seconds", 2)
+    assert "piece.musicxml: the XML is damaged" in refused("live", *flags)
+    assert "recording without it" in refused("live", *flags, "--record", tmp_path)
+    assert load_take(tmp_path / "clip.json").notes
 
 
 def test_the_demo_takes_a_screenshot_without_a_display(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from PyQt6.QtCore import QRectF
 from PyQt6.QtTest import QTest
 
-from nachklang import Note, load_take
+from nachklang import Note, load_take, save_take
 from nachklang.demo import DEMO_AUDIO
 from nachklang.live.protocol import Setup
 from nachklang.live.session import LiveSession
@@ -15,6 +15,7 @@ from nachklang_gui import theme
 from nachklang_gui.key_layout import key_shapes
 from nachklang_gui.monitor.gauge import PedalGauge
 from nachklang_gui.monitor.keyboard import Keyboard
+from nachklang_gui.monitor.lanes import Lanes
 from nachklang_gui.monitor.meters import Meters
 from nachklang_gui.monitor.roll import Roll
 from nachklang_gui.monitor.scene import Scene
@@ -66,6 +67,27 @@ def test_a_bad_file_is_named_and_the_window_goes_on(qt, window, tmp_path):
     window.sources.changed.emit("source", DEMO_AUDIO)
     wait_for(lambda: window.scene.heard.notes, qt.processEvents)
     assert window.scene.banner == ""
+
+
+def test_a_take_is_followed_and_outlasts_an_unreadable_score(qt, window, clip_take, tmp_path):
+    lanes = window.findChild(Lanes)
+    assert not lanes.isVisible()
+    save_take(clip_take, tmp_path / "teacher.json")
+    window.follow(None, tmp_path / "teacher.json")
+    wait_for(lambda: window.scene.following and window.scene.following.ready, qt.processEvents)
+    following = window.scene.following
+    window.sources.changed.emit("source", DEMO_AUDIO)
+    wait_for(lambda: 3 < window.scene.time_s < 5 and window.scene.wanted()[0], qt.processEvents)
+    assert following.place_q == pytest.approx(window.scene.time_s, abs=0.7)
+    assert None not in window.scene.wanted()
+    assert following.played
+    assert lanes.isVisible()
+    assert not window.grab().isNull()
+    window.follow(tmp_path / "gone.mxl", None)
+    wait_for(lambda: "gone.mxl: cannot read" in window.notice.text(), qt.processEvents)
+    assert window.scene.following is following
+    QTest.keySequence(window, "Ctrl+Shift+W")
+    assert not lanes.isVisible()
 
 
 def scene_with(sones, depth):

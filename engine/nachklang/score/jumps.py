@@ -48,6 +48,8 @@ def _repeats(measures: Sequence[Element]) -> set[tuple[int, int]]:
         if ending is not None and before_endings is not None and not re.match(r"\s*1\b", ending.get("number", "")):
             jumps.add((before_endings, bar))
         else:
+            if closed and before_endings is not None:
+                jumps.add((before_endings, bar))  # a second ending with no bracket
             if closed:
                 # With no sign to go back to, the repeat is of what came since the last one, or of everything.
                 start, before_endings, closed = bar, None, False

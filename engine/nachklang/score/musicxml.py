@@ -27,6 +27,7 @@ _DIGITS = 6
 class _Measure:
     length_q: float
     beat_q: float
+    opens_ending: bool
     entries: list[tuple[float, float, int, Element]]
     """Each note, direction and sound, after its offset in the bar, its length and its transposition."""
 
@@ -113,7 +114,8 @@ def _measures(part: Element) -> Iterator[_Measure]:
                 if element.tag == "note":
                     entries.append((onset_q, max(lasts_q, 0.0), shift, element))
                 length_q = max(length_q, now_q)
-        yield _Measure(length_q or 4 * beats / unit, beat_of(beats, unit), entries)
+        opens_ending = measure.find("barline/ending[@type='start']") is not None
+        yield _Measure(length_q or 4 * beats / unit, beat_of(beats, unit), opens_ending, entries)
 
 
 def _bars(parts: Sequence[Element], measures: Sequence[Sequence[_Measure]]) -> tuple[Bar, ...]:
@@ -172,7 +174,7 @@ def _read_part(
                 with_previous=element.find("chord") is not None and element.find("grace") is not None,
             )
             heads.append((note, {tie.get("type") for tie in element.iter("tie", "tied")}))
-    return _join_ties(heads)
+    return _join_ties(heads, {bar for bar, measure in enumerate(measures) if measure.opens_ending})
 
 
 def _pitch(note: Element, shift: int) -> int | None:
@@ -187,17 +189,17 @@ def _pitch(note: Element, shift: int) -> int | None:
     return key if key in PITCHES else None
 
 
-def _join_ties(heads: Sequence[tuple[ScoreNote, set[str | None]]]) -> list[ScoreNote]:
+def _join_ties(heads: Sequence[tuple[ScoreNote, set[str | None]]], endings: set[int]) -> list[ScoreNote]:
     notes: list[ScoreNote] = []
     tied: dict[int, list[int]] = {}
+    """For each key, the notes that ties have led from."""
     for head, ties in sorted(heads, key=lambda pair: (pair[0].onset_q, not pair[0].grace)):
         waiting = tied.setdefault(head.pitch, [])
-        waiting[:] = [i for i in waiting[-4:] if notes[i].onset_q + notes[i].duration_q > head.onset_q - 1]
-        gaps_q = {i: abs(notes[i].onset_q + notes[i].duration_q - head.onset_q) for i in waiting}
+        gaps_q = {i: abs(notes[i].onset_q + notes[i].duration_q - head.onset_q) for i in waiting[-4:]}
         index = min(gaps_q, key=gaps_q.__getitem__, default=None)
-        if index is not None and ties & {"stop", "continue"}:
-            waiting.remove(index)
-            notes[index] = _joined(notes[index], head)
+        if index is not None and ties & {"stop", "continue"} and (gaps_q[index] <= 1 or head.bar in endings):
+            # A tie into a second ending comes from bars away, and does not make the note that long.
+            notes[index] = _joined(notes[index], head if gaps_q[index] <= 1 else replace(head, onset_q=0, duration_q=0))
         else:
             index = len(notes)
             notes.append(head)

@@ -40,7 +40,7 @@ Guesses = NDArray[np.void]
 _EXTRA_COST = 5.0
 _ORNAMENT_COST = 1.5
 _MISS_COST = 1.4
-_LATE_COST = 1.0
+_LATE_COST = 1.8
 _LOST_COST = 3.3
 _LOSING_COST = 20.0
 _FINDING_COST = 9.0
@@ -53,8 +53,9 @@ _JUMP_COST = 0.5
 _BEAM_COST = 45.0
 _OWED_FOR_S = 0.35
 _TEMPO_MEMORY_S = 1.2
+_TEMPO_KNOWN_AFTER_S = 0.6
 _NOTES_AHEAD = 5
-_MOST_SCANNED = 4000
+_REACH = 500
 _OFFLINE_WIDTH = 96
 
 
@@ -107,11 +108,107 @@ def _leap_cost(pause_s: float) -> float:
 
 
 @njit(cache=True)
-def _place_cost(tables: Tables, from_s: float, chord: int) -> float:
+def _place_cost(to_s: float, from_s: float) -> float:
     """Of two passages that are alike, a player more likely goes to the nearer, and back rather than on."""
-    onward_s = tables.at_s[chord] - from_s
-    distance = 0.3 * math.log1p(abs(onward_s) / 2) + (1.0 if onward_s > 0 and from_s > 0 else 0.0)
-    return float(distance + tables.start_cost[chord])
+    return 0.3 * math.log1p(abs(to_s - from_s) / 2) + (1.0 if to_s > from_s > 0 else 0.0)
+
+
+@njit(cache=True)
+def _stay(tables: Tables, guesses: Guesses, pitch: int, time_s: float, found: Guesses, slots: Ints) -> int:
+    """Write the guesses in which a note leaves the chord as it is, and return how many there are."""
+    count, word, bit = 0, pitch >> 6, 1 << (pitch & 63)
+    for parent in range(len(guesses)):
+        guess = guesses[parent]
+        chord, waited_s = guess["chord"], time_s - guess["entered_s"]
+        if chord == LOST or parent == 0:
+            cost = guess["cost"] + _LOST_COST + (0.0 if chord == LOST else _LOSING_COST)
+            slot, count = _claim(found, count, slots, LOST, cost)
+            if slot >= 0:
+                found[slot] = guess
+                new = found[slot]
+                new["chord"], new["cost"], new["parent"], new["kind"] = LOST, cost, parent, EXTRA
+            if chord == LOST:
+                continue
+        kind, cost = EXTRA, _ORNAMENT_COST if _has(tables.decorations[chord], pitch) else _EXTRA_COST
+        if _has(guess["due"], pitch):
+            kind, cost = STRUCK, min(_spread_cost(waited_s), _EXTRA_COST - 0.5)
+        elif _has(guess["owed"], pitch) and time_s - guess["owed_s"] < _OWED_FOR_S:
+            kind, cost = LATE, _LATE_COST - _MISS_COST + _spread_cost(waited_s)  # it was counted as missed
+        slot, count = _claim(found, count, slots, chord, guess["cost"] + cost)
+        if slot >= 0:
+            found[slot] = guess
+            new = found[slot]
+            new["cost"], new["parent"], new["kind"], new["jump"] = guess["cost"] + cost, parent, kind, -1
+            new["due"][word] &= ~bit
+            new["owed"][word] &= ~bit
+    return count
+
+
+@njit(cache=True)
+def _enter(new: np.void, chord: int, at_s: float, keys: Ints, pitch: int, time_s: float) -> None:
+    new["chord"], new["seen_s"], new["entered_s"] = chord, at_s, time_s
+    new["due"][0], new["due"][1] = keys[0], keys[1]
+    new["due"][pitch >> 6] &= ~(1 << (pitch & 63))
+
+
+@njit(cache=True)
+def _step(tables: Tables, guesses: Guesses, pitch: int, time_s: float, found: Guesses, slots: Ints, count: int) -> int:
+    """Add the guesses in which a note begins one of the next few chords."""
+    for parent in range(len(guesses)):
+        guess = guesses[parent]
+        chord, waited_s = guess["chord"], max(time_s - guess["entered_s"], 0.0)
+        if chord == LOST:
+            continue
+        unplayed = 0 if tables.loose[chord] else _count(guess["due"])
+        tempo, sure = tempo_of(guess), min(guess["played_s"] / _TEMPO_KNOWN_AFTER_S, 1.0)
+        for step in range(tables.steps_from[chord], tables.steps_from[chord + 1]):
+            to, step_s, jump = tables.step_to[step], tables.step_s[step], tables.step_jump[step]
+            if not _has(tables.keys[to], pitch):
+                continue
+            loose = tables.loose[chord] or tables.loose[to]
+            cost = guess["cost"] + _MISS_COST * (unplayed + tables.step_skips[step])
+            cost += _timing_cost(waited_s, step_s * tempo, 0.0 if loose else sure) + (_JUMP_COST if jump >= 0 else 0.0)
+            slot, count = _claim(found, count, slots, to, cost)
+            if slot < 0:
+                continue
+            found[slot] = guess
+            new = found[slot]
+            new["cost"], new["parent"], new["kind"], new["jump"] = cost, parent, STRUCK, jump
+            _enter(new, to, tables.at_s[to], tables.keys[to], pitch, time_s)
+            # A hesitation says little about the tempo to come.
+            spent_s = min(waited_s, (4 - 2 * sure) * (step_s * tempo + 0.05)) if sure else waited_s
+            fading = math.exp(-spent_s / _TEMPO_MEMORY_S)
+            new["played_s"] = guess["played_s"] * fading + spent_s
+            new["written_s"] = guess["written_s"] * fading + step_s
+            keeps = time_s - guess["owed_s"] < _OWED_FOR_S / 2
+            new["owed_s"] = guess["owed_s"] if keeps else time_s
+            for half in range(2):
+                owed = guess["due"][half] | (guess["owed"][half] if keeps else 0)
+                for between in range(chord + 1, to if jump < 0 else 0):
+                    owed |= tables.keys[between, half]
+                new["owed"][half] = owed
+    return count
+
+
+@njit(cache=True)
+def _starts(ahead: Ints, holders: Ints, middle: int, reach: int, coming: Ints, most: int) -> Ints:
+    """Return the `holders` after which all the `coming` keys follow, or all but one.
+
+    The first is tried, and then those within `reach` of the `middle` one, so that a long score costs little more.
+    """
+    starts, count, low, high = np.empty(most, np.int64), 0, 0, 0
+    for pitch in coming:
+        low |= (pitch < 64) << (pitch & 63)
+        high |= (pitch >= 64) << (pitch & 63)
+    for turn in range(2 * min(reach, len(holders)) + 3):
+        index = 0 if turn == 0 else middle + (turn // 2 if turn % 2 else -(turn // 2))
+        if 0 <= index < len(holders) and count < most:
+            low_missing, high_missing = low & ~ahead[holders[index], 0], high & ~ahead[holders[index], 1]
+            missing = low_missing | high_missing
+            if not (low_missing and high_missing) and not missing & (missing - 1):
+                starts[count] = holders[index]
+                count += 1
+    return starts[:count]
 
 
 @njit(cache=True)
@@ -130,101 +227,29 @@ def _advance(
 ) -> int:
     """Write the guesses after one more note into `found`, and return how many there are.
 
-    A fresh start is tried at the `holders` of the key, from the `middle` one outwards, if nearly all the `coming`
-    pitches follow there. `slots` is all -1 at first, and says where in `found` each chord's guess is, LOST's last.
+    `holders` are the chords that have the key, by time, and the `middle` one is where the player was. `slots` is all
+    -1 at first, and says where in `found` each chord's guess is, LOST's last.
     """
-    count, word, bit = 0, pitch >> 6, 1 << (pitch & 63)
-    for parent in range(len(guesses)):
-        guess = guesses[parent]
-        chord, waited_s = guess["chord"], time_s - guess["entered_s"]
-        if chord == LOST or parent == 0:
-            cost = guess["cost"] + _LOST_COST + (0.0 if chord == LOST else _LOSING_COST)
-            slot, count = _claim(found, count, slots, LOST, cost)
-            if slot >= 0:
-                found[slot] = guess
-                new = found[slot]
-                new["chord"], new["cost"], new["parent"], new["kind"] = LOST, cost, parent, EXTRA
-            if chord == LOST:
-                continue
-
-        kind, cost = EXTRA, _ORNAMENT_COST if _has(tables.decorations[chord], pitch) else _EXTRA_COST
-        if _has(guess["due"], pitch):
-            kind, cost = STRUCK, min(_spread_cost(waited_s), _EXTRA_COST - 0.5)
-        elif _has(guess["owed"], pitch) and time_s - guess["owed_s"] < _OWED_FOR_S:
-            kind, cost = LATE, _LATE_COST - _MISS_COST + _spread_cost(waited_s) + 0.8
-        slot, count = _claim(found, count, slots, chord, guess["cost"] + cost)
-        if slot >= 0:
-            found[slot] = guess
-            new = found[slot]
-            new["cost"], new["parent"], new["kind"], new["jump"] = guess["cost"] + cost, parent, kind, -1
-            new["due"][word] &= ~bit
-            new["owed"][word] &= ~bit
-
-        unplayed = 0 if tables.loose[chord] else _count(guess["due"])
-        tempo = tempo_of(guess)
-        sure = min(guess["played_s"] / 0.6, 1.0)
-        for step in range(tables.steps_from[chord], tables.steps_from[chord + 1]):
-            to, step_s, jump = tables.step_to[step], tables.step_s[step], tables.step_jump[step]
-            if not _has(tables.keys[to], pitch):
-                continue
-            loose = tables.loose[chord] or tables.loose[to]
-            cost = guess["cost"] + _MISS_COST * (unplayed + tables.step_skips[step])
-            cost += _timing_cost(waited_s, step_s * tempo, 0.0 if loose else sure) + (_JUMP_COST if jump >= 0 else 0.0)
-            slot, count = _claim(found, count, slots, to, cost)
-            if slot < 0:
-                continue
-            found[slot] = guess
-            new = found[slot]
-            new["chord"], new["cost"], new["parent"], new["kind"], new["jump"] = to, cost, parent, STRUCK, jump
-            new["seen_s"], new["entered_s"] = tables.at_s[to], time_s
-            # A hesitation says little about the tempo to come.
-            spent_s = min(max(waited_s, 0.0), (4 - 2 * sure) * (step_s * tempo + 0.05)) if sure else max(waited_s, 0.0)
-            fading = math.exp(-spent_s / _TEMPO_MEMORY_S)
-            new["played_s"] = guess["played_s"] * fading + spent_s
-            new["written_s"] = guess["written_s"] * fading + step_s
-            keeps = time_s - guess["owed_s"] < _OWED_FOR_S / 2
-            new["owed_s"] = guess["owed_s"] if keeps else time_s
-            for half in range(2):
-                owed = guess["due"][half] | (guess["owed"][half] if keeps else 0)
-                for between in range(chord + 1, to if jump < 0 else 0):
-                    owed |= tables.keys[between, half]
-                new["owed"][half], new["due"][half] = owed, tables.keys[to, half]
-            new["due"][word] &= ~bit
-
+    count = _step(tables, guesses, pitch, time_s, found, slots, _stay(tables, guesses, pitch, time_s, found, slots))
     lost = 0
     while guesses[lost]["chord"] != LOST:
         lost += 1
-    parent = lost if guesses[lost]["cost"] + _FINDING_COST < _leap_cost(pause_s) else 0
+    finding_cost = guesses[lost]["cost"] + (_FINDING_COST if pause_s < math.inf else _FIRST_NOTE_COST)
+    leap_cost = min(finding_cost, _leap_cost(pause_s))
+    parent = lost if leap_cost == finding_cost else 0
     origin = guesses[parent]
-    found_cost = origin["cost"] + (_FINDING_COST if pause_s < math.inf else _FIRST_NOTE_COST)
-    leap_cost = found_cost if parent == lost else _leap_cost(pause_s)
-    starts = 0
-    for turn in range(min(2 * len(holders), _MOST_SCANNED) + 3):
-        # Outwards from where the player was, so that a long score costs no more than a short one; but the first too.
-        index = 0 if turn == 0 else middle + (turn // 2 if turn % 2 else -(turn // 2))
-        if not 0 <= index < len(holders):
-            continue
-        to, strangers = holders[index], 0
-        for other in coming:
-            strangers += not _has(tables.ahead[to], other)
-        if strangers > 1:
-            continue
-        cost = leap_cost + _place_cost(tables, origin["seen_s"], to)
+    for to in _starts(tables.ahead, holders, middle, len(holders) if parent == lost else _REACH, coming, width):
+        cost = leap_cost + _place_cost(tables.at_s[to], origin["seen_s"]) + tables.start_cost[to]
         slot, count = _claim(found, count, slots, to, cost)
         if slot >= 0:
             found[slot] = origin
             new = found[slot]
-            new["chord"], new["cost"], new["parent"], new["kind"], new["jump"] = to, cost, parent, LEAP, -1
-            new["seen_s"], new["entered_s"], new["owed_s"] = tables.at_s[to], time_s, -1e9
+            new["cost"], new["parent"], new["kind"], new["jump"], new["owed_s"] = cost, parent, LEAP, -1, -math.inf
+            _enter(new, to, tables.at_s[to], tables.keys[to], pitch, time_s)
             new["doubt"] += _DOUBT_COST * (abs(tables.at_s[to] - origin["seen_s"]) > _FAR_S)
+            # A player who starts again may take another tempo.
             new["played_s"] *= 0.1 * (parent != lost)
             new["written_s"] *= 0.1 * (parent != lost)
-            for half in range(2):
-                new["due"][half] = tables.keys[to, half]
-            new["due"][word] &= ~bit
-        starts += 1
-        if starts > width:
-            break
     return count
 
 
