@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QTimer, QUrl
 from PyQt6.QtGui import QCloseEvent
-from PyQt6.QtWebEngineCore import QWebEngineDownloadRequest, QWebEngineProfile, QWebEngineSettings
+from PyQt6.QtWebEngineCore import QWebEngineDownloadRequest, QWebEngineSettings
 from PyQt6.QtWebEngineWidgets import QWebEngineView
 from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
@@ -90,7 +90,8 @@ class ReviewWindow(QWidget):
         self.change()
 
     def _set_up_view(self) -> None:
-        page, profile = self.view.page(), QWebEngineProfile.defaultProfile()
+        page = self.view.page()
+        profile = page.profile() if page else None
         settings = self.view.settings()
         assert page and profile and settings
         page.setBackgroundColor(theme.current().ground)
@@ -149,7 +150,7 @@ class ReviewWindow(QWidget):
             return
         controls.say(self.status, "")
         self._save.setEnabled(True)
-        address = QUrl.fromLocalFile(str(path))
+        address: QUrl = QUrl.fromLocalFile(str(path))
         # With the same address, only the fragment would be looked at again.
         address.setQuery(secrets.token_hex(4))
         address.setFragment(theme.current().name)

@@ -28,7 +28,7 @@ _WEIGHTS = {contract.SHIFT_S: 0.15, contract.REFINED_LEVEL_DB: 0.25, contract.RE
 def _nearest_played(strikes: Strikes, played: Strikes) -> NDArray[np.int64]:
     """Return the played note that each strike is, or -1."""
     apart_s = np.abs(strikes[:, None, ONSET_S] - played[:, ONSET_S]) + (strikes[:, None, KEY] != played[:, KEY])
-    return np.column_stack([np.full(len(strikes), _TOLERANCE_S), apart_s]).argmin(axis=1) - 1
+    return np.asarray(np.column_stack([np.full(len(strikes), _TOLERANCE_S), apart_s]).argmin(axis=1) - 1)
 
 
 def imperfect_score(played: Strikes, rng: np.random.Generator) -> tuple[Strikes, NDArray[np.int64]]:

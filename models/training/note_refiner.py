@@ -110,6 +110,5 @@ class NoteRefiner(nn.Module):
         # The velocity is a correction to what the listener said when it reported the note, however faintly.
         onsets, velocities = patches.context[:, _REPORTED, 2:4].sum(1).unbind(-1)
         guess = velocities / (onsets + 1e-4)
-        return self.head(functional.relu(self.think(summary))).float() + functional.pad(
-            guess[:, None], (len(ANSWER_SCALES), 0)
-        )
+        answers: Tensor = self.head(functional.relu(self.think(summary))).float()
+        return answers + functional.pad(guess[:, None], (len(ANSWER_SCALES), 0))

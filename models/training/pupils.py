@@ -12,7 +12,10 @@ from training.note_refiner import NoteRefiner
 from training.optimiser import Optimiser, mixed_precision
 from training.pedal_refiner import PedalLessons, PedalRefiner
 
-REFINERS = {"pedal_refiner": (PedalRefiner, PedalLessons), "note_refiner": (NoteRefiner, NoteLessons)}
+REFINERS: dict[str, tuple[Any, Any]] = {
+    "pedal_refiner": (PedalRefiner, PedalLessons),
+    "note_refiner": (NoteRefiner, NoteLessons),
+}
 _FEWEST_CLIPS = 40
 
 

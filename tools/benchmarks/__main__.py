@@ -12,7 +12,7 @@ _NAMES = (
     "accuracy", "latency", "speed", "memory", "window",
     "loudness", "listening", "transfer", "thru",
     "informed", "intensity", "following", "pedalling", "findings", "reviewing",
-    "plugin",
+    "plugin", "robustness", "adapting",
 )  # fmt: skip
 
 

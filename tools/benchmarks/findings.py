@@ -31,7 +31,7 @@ from training.data.performances import Performance, read_performance
 from training.data.sources import soundfont_samples
 from training.data.split import upright_recordings
 
-_SOUND_FONTS = [Path("/usr/share/sounds/sf2", name) for name in ("TimGM6mb.sf2", "sf_GMbank.sf2")]
+SOUND_FONTS = [Path("/usr/share/sounds/sf2", name) for name in ("TimGM6mb.sf2", "sf_GMbank.sf2")]
 _TEST_PIANISTS = range(4, 12)
 FOUND_AS = {
     "crescendo": {"no-crescendo"},
@@ -61,7 +61,7 @@ def vienna(data: Path, pianists: Iterable[int]) -> Iterator[Piece]:
 
 def cases(pieces: Iterable[Piece], scratch: Path) -> Iterator[Case]:
     """With no score, the teacher's take stands in for one."""
-    banks = [build_bank(soundfont_samples(path), SAMPLE_RATE) for path in _SOUND_FONTS]
+    banks = [build_bank(soundfont_samples(path), SAMPLE_RATE) for path in SOUND_FONTS]
     for number, (performance, score) in enumerate(pieces):
         seconds = performance.duration_s + 1
         as_played = score or score_from_take(measured_take(performance, seconds), "")

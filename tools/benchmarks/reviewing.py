@@ -2,6 +2,7 @@
 
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -17,7 +18,7 @@ from training.data.performances import read_performance
 def _long_take(context: Context, minutes: int) -> tuple[Path, Path]:
     """The clips come in a new order each time round."""
     rng, audio, truth = np.random.default_rng(0), context.scratch / "long.wav", context.scratch / "long.mid"
-    clips = [
+    clips: list[Any] = [
         (*soundfile.read(path, dtype="int16", always_2d=True), read_performance(path.with_suffix(".mid")))
         for path in context.grand
     ]

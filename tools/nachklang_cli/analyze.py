@@ -8,13 +8,12 @@ from pathlib import Path
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
 from nachklang.clock import clock_text
 from nachklang.errors import NachklangError, describe
-from nachklang.profiles.library import find_piano
 from nachklang.profiles.profile import Profile
 from nachklang.storage import check_not_an_input, make_folder
 from nachklang.takes.files import load_take
 from nachklang.takes.take import Take
 from nachklang_cli.batch import Progress, core_count, run_batch
-from nachklang_cli.options import Commands, add_command, add_hearing, number
+from nachklang_cli.options import Commands, add_command, add_hearing, number, piano_to_hear
 from nachklang_cli.output import MISTAKE, counted, progress, say, warn
 
 _METHODS = ("film", "ewert", "partials")
@@ -48,7 +47,7 @@ def add_to(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    piano = None if args.piano is None else find_piano(args.piano)
+    piano = piano_to_hear(args)
     if args.loudness and not args.score:
         raise NachklangError("--loudness chooses how the score is used, so it needs --score")
     jobs: list[_Job] = []

@@ -5,6 +5,10 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias
 
+from nachklang.profiles.library import find_piano
+from nachklang.profiles.profile import Profile, outdated
+from nachklang_cli.output import warn
+
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 PIANO_HELP = "a built-in piano, a saved one, or a profile's path"
 
@@ -39,3 +43,10 @@ def add_hearing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--piano", help=f"report this piano's velocities: {PIANO_HELP}")
     add_channel(parser)
     parser.add_argument("--gain", type=number(-60, 60), metavar="DB", help="raise or lower the input first")
+
+
+def piano_to_hear(args: argparse.Namespace) -> Profile | None:
+    piano = None if args.piano is None else find_piano(args.piano)
+    for line in outdated(piano):
+        warn(line)
+    return piano

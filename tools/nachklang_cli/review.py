@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nachklang.errors import NachklangError
-from nachklang.profiles.library import find_piano
 from nachklang.storage import check_not_an_input, make_folder, write_atomically
 from nachklang.system_libraries import library_errors
-from nachklang_cli.options import Commands, add_command, add_hearing
+from nachklang_cli.options import Commands, add_command, add_hearing, piano_to_hear
 from nachklang_cli.output import MISTAKE, progress, say, usable_settings, warn
 
 if TYPE_CHECKING:
@@ -33,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     from nachklang.review.lesson import Request
     from nachklang.review.recital import Hearing
 
-    hearing = Hearing(None if args.piano is None else find_piano(args.piano), args.channel, args.gain or 0.0)
+    hearing = Hearing(piano_to_hear(args), args.channel, args.gain or 0.0)
     files = {"score": args.score, "against": args.against, "sound": args.audio, "sensor": args.pedal_sensor}
     request = Request(take=args.take or Path(), keep=not args.no_keep, **files)
     if args.output or args.export:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import nachklang_models as contract
+from nachklang.analysis.heads import adapted_frames
 from nachklang.analysis.networks import Frames, ListenerStream
 from nachklang.audio.conditioning import Conditioner
 from nachklang.audio.spectra import HOP_S, SpectrumStream
@@ -17,6 +18,7 @@ from nachklang.notes.touch import TouchReader
 from nachklang.notes.tracker import NoteTracker
 from nachklang.pedal.tracker import LIVE_THRESHOLDS, PedalTracker
 from nachklang.profiles.library import PianoLike, find_piano
+from nachklang.profiles.profile import heads_of
 
 _RESAMPLER_S = 0.001
 _PEDAL_DELAY_S = contract.PEDAL_DELAY_FRAMES * HOP_S
@@ -46,7 +48,8 @@ class Analyzer:
 
     Call it from one thread at a time, and never from an audio callback: it allocates.
     `gain_db` is applied to the input, and may be changed at any time.
-    With a `piano`, by profile, name or path, the velocities and sones are that piano's.
+    With a `piano`, by profile, name or path, the velocities and sones are that piano's. One that has been adapted
+    knows its own microphone, and then `gain_db` has no effect.
     """
 
     note_latency_s = contract.ONSET_FROM_S + HOP_S / 2 + _RESAMPLER_S
@@ -61,6 +64,7 @@ class Analyzer:
         self.sample_rate = sample_rate
         self.gain_db = gain_db
         self._touch = TouchReader(None if piano is None else find_piano(piano))
+        self._heads = heads_of(self._touch.piano)
         self._frame_readers: Sequence[Callable[[Frames], None]] = ()
         self.reset()
 
@@ -90,15 +94,17 @@ class Analyzer:
         if time_s < (self._frame_count + 1) * HOP_S - 1e-9:
             return Update(time_s=time_s, pedal_depth=self._pedal_depth)
         samples, self._waiting = np.concatenate(self._waiting), []
-        spectra = self._spectra.process(self._conditioner.process(samples, self.gain_db))
+        self._touch.gain_db = 0.0 if self._heads else self.gain_db
+        spectra = self._spectra.process(self._conditioner.process(samples, self._touch.gain_db))
         if not len(spectra):
             return Update(time_s=time_s, pedal_depth=self._pedal_depth)
         frames = self._listener.process(spectra)
+        if self._heads:
+            frames = adapted_frames(frames, self._heads.velocity, self._heads.live_pedal)
         for read in self._frame_readers:
             read(frames)
         times_s = [(self._frame_count + 1 + frame) * HOP_S for frame in range(len(spectra))]
         self._frame_count += len(spectra)
-        self._touch.gain_db = self.gain_db
         notes, released = self._notes.process(frames.keys, times_s)
         # The first frames describe moments before the stream began.
         early = max(contract.PEDAL_DELAY_FRAMES - 1 - (self._frame_count - len(spectra)), 0)

@@ -36,9 +36,11 @@ def with_score(
     places = align(score, take.notes).places
     written = [(at.time_s, max(at.release_s, at.time_s), score.notes[at.written].pitch - LOWEST_PITCH) for at in places]
     refiner = NoteRefiner(np.array(written).reshape(-1, 3))
-    listen_through(path, [refiner.add], piano=None, channel=channel, gain_db=gain_db, progress=progress)
+    listen_through(path, [refiner.add], piano=piano, channel=channel, gain_db=gain_db, progress=progress)
     notes, touch = in_order(refiner.finish(take.duration_s)), TouchReader(piano, gain_db)
-    guesses = zip(notes, velocities_in_context(notes), strict=True)
+    # An adapted piano's uneven keys have been allowed for already.
+    velocities = [note.velocity for note in notes] if touch.adapted else velocities_in_context(notes)
+    guesses = zip(notes, velocities, strict=True)
     return replace(take, notes=tuple(touch.reread(note, note.level_db, guess) for note, guess in guesses))
 
 
@@ -48,9 +50,13 @@ def measured_by_spectrum(
     """Measure a take's notes again, by "ewert" or "partials". The network's velocities set the overall level."""
     from nachklang.intensity import ewert, levels, partials
 
-    intensities = {"ewert": ewert, "partials": partials}[method].note_intensities(path, take.notes, channel=channel)
-    levels_db = levels.level_db(intensities, [note.pitch for note in take.notes]) + gain_db
+    if method == "ewert":
+        levels_db = ewert.measure_notes(path, take.notes, channel=channel).levels_db
+    else:
+        intensities = partials.note_intensities(path, take.notes, channel=channel)
+        levels_db = levels.level_db(intensities, [note.pitch for note in take.notes])
     # A note that is masked altogether has no energy of its own in the fit.
-    levels_db = np.maximum(levels_db, [note.level_db - _MASKED_DB for note in take.notes])
-    touch, measured = TouchReader(piano or reference_piano(), gain_db), zip(take.notes, levels_db.tolist(), strict=True)
+    levels_db = np.maximum(levels_db + gain_db, [note.level_db - _MASKED_DB for note in take.notes])
+    tables = replace(piano or reference_piano(), adaptation=None)
+    touch, measured = TouchReader(tables, gain_db), zip(take.notes, levels_db.tolist(), strict=True)
     return replace(take, notes=tuple(touch.reread(note, level_db, note.velocity) for note, level_db in measured))

@@ -18,6 +18,7 @@ from nachklang.notes.note import Note
 from nachklang.pedal.curve import CurveBuilder
 from nachklang.pedal.refiner import PedalRefiner
 from nachklang.profiles.library import PianoLike, find_piano
+from nachklang.profiles.profile import heads_of
 from nachklang.takes.take import Take, in_order
 
 Progress = Callable[[float], object]
@@ -38,7 +39,8 @@ def analyze_file(
     `progress` is called with the seconds of audio done since its last call.
     """
     piano = None if piano is None else find_piano(piano)
-    refiner = PedalRefiner()
+    heads = heads_of(piano)
+    refiner = PedalRefiner(heads.refined_pedal if heads else None)
     readers = [refiner.add] if look_ahead else []
     live = listen_through(Path(path), readers, piano=piano, channel=channel, gain_db=gain_db, progress=progress)
     depths = np.concatenate(live.depths)

@@ -38,7 +38,7 @@ def suspected_strikes(keys: NDArray[np.float32], written: Strikes) -> Strikes:
     frame, key = frame[peak], key[peak]
     onset_s = (frame + 1) * HOP_S - keys[frame, key, contract.AGE_S]
     known = (key[:, None] == written[:, KEY]) & (np.abs(onset_s[:, None] - written[:, ONSET_S]) < _SAME_STRIKE_S)
-    return np.column_stack([onset_s, onset_s, key])[~known.any(axis=1)]
+    return np.asarray(np.column_stack([onset_s, onset_s, key])[~known.any(axis=1)])
 
 
 def question_frames(strikes: Strikes) -> NDArray[np.int64]:

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from nachklang.notes.note import Note
 from nachklang.profiles.builtin import reference_piano
-from nachklang.profiles.profile import Profile
+from nachklang.profiles.profile import Profile, heads_of
 
 _GAIN_NOTES = 200
 
@@ -15,6 +15,7 @@ class TouchReader:
     """Where the velocity comes from depends on what is known of the piano.
 
     - No profile: the network's own guess, on the scale of a Disklavier grand. It follows the gain in part.
+    - A profile that was adapted: that guess, which its head has already corrected.
     - A profile measured with a microphone: the note's level, looked up. The gain must be as it was then.
     - Any other profile knows how keys differ, but not the gain. That is taken from the network's recent guesses.
     """
@@ -23,12 +24,14 @@ class TouchReader:
         self.piano = piano
         self.gain_db = gain_db
         """What the analyser adds to its input."""
+        heads = heads_of(piano)
+        self.adapted = heads is not None and heads.velocity is not None
         self._gains_db: deque[float] = deque(maxlen=_GAIN_NOTES)
 
     def __call__(self, pitch: int, level_db: float, guess: float) -> tuple[int, float]:
         velocity = min(max(round(guess), 1), 127)
-        if self.piano is None:
-            return velocity, round(reference_piano().loudness_of(pitch, velocity), 4)
+        if self.piano is None or self.adapted:
+            return velocity, round((self.piano or reference_piano()).loudness_of(pitch, velocity), 4) or 1e-4
         if self.piano.levels_recorded:
             level_db -= self.gain_db
         else:

@@ -9,6 +9,7 @@ import numpy as np
 
 from nachklang.errors import NachklangError
 from nachklang.keys import PITCHES, pitch_name
+from nachklang.profiles.adaptation import adaptation_fields, adaptation_from
 from nachklang.profiles.profile import VELOCITIES, Cell, PedalPoints, Profile, Ribbon
 from nachklang.storage import read_document, write_document
 
@@ -35,6 +36,7 @@ def save_profile(profile: Profile, path: str | os.PathLike[str]) -> None:
         "pedal": asdict(profile.pedal) if profile.pedal else None,
         "ribbons": [ribbon._asdict() for ribbon in profile.ribbons],
         "keys": keys,
+        "adaptation": adaptation_fields(profile.adaptation) if profile.adaptation else None,
     }
     write_document(Path(path), "profile", _VERSION, fields)
 
@@ -58,6 +60,7 @@ def load_profile(path: str | os.PathLike[str]) -> Profile:
             levels_recorded=bool(fields["levels_recorded"]),
             pedal=pedal or None,
             ribbons=tuple(_ribbon(row, number) for number, row in enumerate(fields["ribbons"], 1)),
+            adaptation=adaptation_from(fields["adaptation"]) if fields.get("adaptation") else None,
         )
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from nachklang.errors import NachklangError
 from nachklang.keys import KEY_COUNT, LOWEST_PITCH, PITCHES
+from nachklang.profiles.adaptation import Adaptation
 
 VELOCITIES = np.arange(1, 128)
 TABLE_SHAPE = (KEY_COUNT, len(VELOCITIES))
@@ -64,6 +65,7 @@ class Profile:
     """Whether `level_db` is what a microphone recorded, relative to full scale. Otherwise only differences count."""
     pedal: PedalPoints | None = None
     ribbons: tuple[Ribbon, ...] = ()
+    adaptation: Adaptation | None = None
 
     def level_of(self, pitch: int, velocity: int) -> float:
         return float(self.level_db[_cell(pitch, velocity)])
@@ -82,3 +84,15 @@ def _cell(pitch: int, velocity: int) -> tuple[int, int]:
     if pitch not in PITCHES or not 1 <= velocity <= 127:
         raise NachklangError(f"a piano has pitches 21 to 108 and velocities 1 to 127, not {pitch} at {velocity}")
     return pitch - LOWEST_PITCH, velocity - 1
+
+
+def heads_of(piano: Profile | None) -> Adaptation | None:
+    """Return a piano's adaptation, if it has one that fits the shipped networks."""
+    return piano.adaptation if piano and piano.adaptation and piano.adaptation.is_current else None
+
+
+def outdated(piano: Profile | None) -> list[str]:
+    """Return a line for the user, if the piano was adapted to other networks."""
+    if not piano or not piano.adaptation or piano.adaptation.is_current:
+        return []
+    return [f"{piano.name}: adapted with another version of the models, so only its tables are used; adapt it again"]

@@ -54,5 +54,7 @@ class Batches:
             pieces.append((clip.spectra[span], clip.targets.keys[span], clip.targets.cc64[span]))
         spectra, keys, cc64 = (torch.from_numpy(np.stack(part, axis=1)) for part in zip(*pieces, strict=True))
         continuous = torch.tensor([clip.continuous_pedal for clip in self._clips])
-        ended = [clip if frame == CLIP_FRAMES else None for clip, frame in zip(self._clips, self._frames, strict=True)]
-        return Batch(spectra, keys, cc64, continuous, torch.tensor(keep, dtype=torch.float32), ended)
+        finished = [
+            clip if frame == CLIP_FRAMES else None for clip, frame in zip(self._clips, self._frames, strict=True)
+        ]
+        return Batch(spectra, keys, cc64, continuous, torch.tensor(keep, dtype=torch.float32), finished)

@@ -7,7 +7,7 @@ import numpy as np
 from nachklang.errors import NachklangError
 from nachklang.keys import LOWEST_PITCH, key_ranges
 from nachklang.profiles.library import find_piano, piano_names
-from nachklang.profiles.profile import Cell, Profile
+from nachklang.profiles.profile import Cell, Profile, outdated
 from nachklang_cli.options import Commands, add_command
 from nachklang_cli.output import counted, say, warn
 
@@ -34,4 +34,5 @@ def summary(profile: Profile) -> list[str]:
         keys = (LOWEST_PITCH + np.flatnonzero(dead.any(axis=1))).tolist()
         lines.append(f"  dead ranges on {counted(len(keys), 'key')}: {key_ranges(keys)}")
     points = f"rest {pedal.rest}, half {pedal.half}, full {pedal.full}" if pedal else "not measured"
-    return [*lines, f"  pedal: {points}"]
+    adapted = outdated(profile) or ["adapted to its room and microphone"] * bool(profile.adaptation)
+    return [*lines, f"  pedal: {points}", *(f"  {line}" for line in adapted)]

@@ -1,0 +1,67 @@
+"""What the frozen networks make of a recording, kept for fitting."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+import nachklang_models as contract
+from nachklang.analysis.heads import note_features, pedal_features
+from nachklang.analysis.networks import Frames
+from nachklang.analysis.offline import Progress, listen_through
+from nachklang.audio.spectra import HOP_S
+from nachklang.notes.tracker import ONSET_THRESHOLD
+from nachklang.pedal.refiner import PedalRefiner
+
+Array = NDArray[np.float64]
+_PEDAL_STRIDE = 3
+"""Neighbouring frames say nearly the same."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    onsets_s: Array
+    keys: NDArray[np.int64]
+    levels_db: Array
+    notes: Array
+    """The `note_features` of each strike, in the frame that reports it."""
+    pedal_times_s: Array
+    live_pedal: Array
+    refined_pedal: Array
+    """The `pedal_features` of both networks, while there is sound."""
+    duration_s: float
+    clipped: bool
+
+
+def gather(path: Path, channel: int | None, progress: Progress | None) -> Evidence:
+    strikes, notes, pedal, refiner = [], [], [], PedalRefiner()
+    count, fired = 0, np.zeros((1, 1), bool)
+
+    def read(frames: Frames) -> None:
+        nonlocal count, fired
+        firing = frames.keys[..., contract.ONSET] >= ONSET_THRESHOLD
+        before = np.concatenate([np.broadcast_to(fired, firing[:1].shape), firing[:-1]])
+        frame, key = np.nonzero(firing & ~before)
+        outputs = frames.keys[frame, key]
+        onsets_s = (count + frame + 1) * HOP_S - outputs[:, contract.AGE_S]
+        strikes.append(np.column_stack([onsets_s, key, outputs[:, contract.LEVEL_DB]]))
+        notes.append(note_features(frames, frame, key))
+        kept = np.flatnonzero(((count + np.arange(len(firing))) % _PEDAL_STRIDE == 0) & ~frames.silent)
+        pedal.append((count + kept, frames.pedal[kept], frames.pedal_features[kept]))
+        count, fired = count + len(firing), firing[-1:]
+
+    heard = listen_through(path, [read, refiner.add], piano=None, channel=channel, gain_db=0.0, progress=progress)
+    onsets_s, keys, levels_db = np.concatenate(strikes).T
+    frames, live, features = (np.concatenate(part) for part in zip(*pedal, strict=True))
+    return Evidence(
+        onsets_s,
+        keys.astype(np.int64),
+        levels_db,
+        np.concatenate(notes),
+        (frames + 1 - contract.PEDAL_DELAY_FRAMES) * HOP_S,
+        pedal_features(live, features),
+        pedal_features(refiner.outputs()[frames], features),
+        heard.duration_s,
+        heard.clipped_samples > 0,
+    )

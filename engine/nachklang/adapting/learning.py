@@ -1,0 +1,157 @@
+"""Adapt a profile. Each head is fitted on three quarters of the playing, and kept only if it is better on the rest."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nachklang.adapting import fitting
+from nachklang.adapting.evidence import Array, gather
+from nachklang.adapting.examples import Examples, joined, with_midi, with_prompt
+from nachklang.adapting.prompts import Prompt
+from nachklang.adapting.sources import truth_of
+from nachklang.analysis.heads import corrected_pedal
+from nachklang.analysis.offline import Progress
+from nachklang.errors import NachklangError
+from nachklang.loudness.scales import FULL_SCALE_DB_SPL, sone
+from nachklang.profiles.adaptation import Adaptation, shipped_models
+from nachklang.profiles.builtin import reference_piano
+from nachklang.profiles.profile import TABLE_SHAPE, Cell, Profile, heads_of
+
+Mask = NDArray[np.bool_]
+_FROM_PLAYING = "levels of notes in ordinary playing"
+_FEWEST_CHECKED = 5
+_FEWEST_FOR_A_TABLE = 100
+_PROMPTED_CAUTION = 10.0
+"""One depth held throughout is unlike real pedalling, so prompts may bend the pedal only a little."""
+_CLEARLY_BETTER = 0.97
+
+
+@dataclass(frozen=True)
+class Check:
+    what: str
+    before: float
+    after: float
+    unit: str
+
+    @property
+    def is_better(self) -> bool:
+        return self.after < _CLEARLY_BETTER * self.before
+
+    def __str__(self) -> str:
+        verdict = "adapted" if self.is_better else "no better, so left as it was"
+        return f"{self.what}: {self.before:.1f}{self.unit} before, {self.after:.1f}{self.unit} after; {verdict}"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    profile: Profile
+    checks: list[Check]
+    remarks: list[str]
+
+
+def adapt(
+    recordings: Sequence[Path], base: Profile | None, name: str, channel: int | None, progress: Progress | None
+) -> Outcome:
+    """Where any recording has MIDI, prompts are not needed, and are left out."""
+    truths = {path: truth_of(path) for path in recordings}
+    prompted = all(isinstance(truth, Prompt) for truth in truths.values())
+    parts, remarks = [], []
+    for path, truth in truths.items():
+        if prompted or not isinstance(truth, Prompt):
+            heard = gather(path, channel, progress)
+            parts.append(
+                with_prompt(heard, truth, path) if isinstance(truth, Prompt) else with_midi(heard, truth, path)
+            )
+            remarks += [f"{path}: the recording clips; lower the gain and adapt again"] * heard.clipped
+    examples, checks = joined(parts), list[Check]()
+    old = heads_of(base) or Adaptation(models=shipped_models())
+    caution = _PROMPTED_CAUTION if prompted else 1.0
+    adaptation = Adaptation(
+        models=old.models,
+        velocity=_velocity(examples, old.velocity, checks, prompted=prompted),
+        live_pedal=_pedal("pedal, live", examples.live_pedal, examples, old.live_pedal, checks, caution),
+        refined_pedal=_pedal("pedal, in files", examples.refined_pedal, examples, old.refined_pedal, checks, caution),
+    )
+    if not checks:
+        raise NachklangError(f"{recordings[0]}: there is too little playing to learn from; play for a minute or more")
+    profile = _with_tables(base, examples, prompted=prompted)
+    return Outcome(replace(profile, name=name, adaptation=adaptation), checks, remarks)
+
+
+def _better(
+    fit: Callable[[Mask], Array],
+    error: Callable[[Array | None, Mask], float],
+    known: Mask,
+    checked: Mask,
+    old: Array | None,
+) -> tuple[Array | None, tuple[float, float] | None]:
+    """Return the head to keep, and the errors before and after, if there is enough to tell."""
+    if min((known & checked).sum(), (known & ~checked).sum()) < _FEWEST_CHECKED:
+        return old, None
+    before, after = (error(head, known & checked) for head in (old, fit(known & ~checked)))
+    return fit(known) if after < _CLEARLY_BETTER * before else old, (before, after)
+
+
+def _velocity(examples: Examples, old: Array | None, checks: list[Check], *, prompted: bool) -> Array | None:
+    keys, notes, velocities = examples.keys, examples.notes, examples.velocities
+    known = np.isfinite(velocities)
+    asked = [velocities == each for each in np.unique(velocities[known])] if prompted else []
+    if (np.diff([notes[each, 1].mean() for each in asked]) <= 0).any():
+        raise NachklangError("the soft, medium and loud recordings do not rise in that order; record them again")
+
+    def fit(rows: Mask) -> Array:
+        method = fitting.prompted_velocity_head if prompted else fitting.velocity_head
+        return method(keys[rows], notes[rows], velocities[rows])
+
+    def error(head: Array | None, rows: Mask) -> float:
+        errors = fitting.guessed(notes) + (0 if head is None else (notes * head[keys]).sum(axis=1)) - velocities
+        means = [errors[rows & each].mean() for each in asked if (rows & each).any()]
+        return float(np.abs(means if prompted else errors[rows]).mean())
+
+    head, errors = _better(fit, error, known, examples.notes_checked, old)
+    checks += [Check("error of velocity", *errors, " steps")] if errors else []
+    return head
+
+
+def _pedal(
+    what: str, inputs: Array, examples: Examples, old: Array | None, checks: list[Check], caution: float
+) -> Array | None:
+    down, depths = examples.down, examples.depths
+
+    def fit(rows: Mask) -> Array:
+        return fitting.pedal_head(inputs[rows], down[rows], depths[rows], caution)
+
+    def error(head: Array | None, rows: Mask) -> float:
+        chances, heard = corrected_pedal(inputs[rows], head).T
+        return 100 * float(np.nanmean([np.abs((chances >= 0.5) - down[rows]), np.abs(heard - depths[rows])]))
+
+    # Playing that is nearly all up, or all down, would teach only to say so always.
+    both = min(np.mean(down == 0), np.mean(down == 1)) > 0.08 * np.isfinite(down).mean() if len(down) else False
+    head, errors = _better(fit, error, both & (np.isfinite(down) | np.isfinite(depths)), examples.pedal_checked, old)
+    checks += [Check(f"error of the {what}", *errors, "%")] if errors else []
+    return head
+
+
+def _with_tables(base: Profile | None, examples: Examples, *, prompted: bool) -> Profile:
+    """A table that was measured, or found by ear, knows more than ordinary playing can tell."""
+    known = np.isfinite(examples.velocities)
+    if base and base.method != _FROM_PLAYING and (base.cells != Cell.INTERPOLATED).any():
+        return base
+    cells = np.full(TABLE_SHAPE, Cell.INTERPOLATED, np.uint8)
+    if prompted or known.sum() < _FEWEST_FOR_A_TABLE:
+        return base or replace(reference_piano(), method="a typical grand's loudness", cells=cells, ribbons=())
+    keys, velocities = examples.keys[known], examples.velocities[known]
+    cells[keys, velocities.astype(int) - 1] = Cell.MEASURED
+    levels_db = fitting.level_table(keys, velocities, examples.levels_db[known])
+    return Profile(
+        name="",
+        method=_FROM_PLAYING,
+        level_db=levels_db,
+        loudness_sone=sone(levels_db + FULL_SCALE_DB_SPL),
+        cells=cells,
+        levels_recorded=True,
+        pedal=base.pedal if base else None,
+    )

@@ -1,0 +1,107 @@
+import json
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import soundfile
+
+from benchmarks.sampled import measured_take
+from nachklang import analyze_file, find_piano, save_take
+from nachklang.adapting.fitting import level_table
+from nachklang.adapting.prompts import PROMPTS
+from nachklang.demo import DEMO_AUDIO
+from nachklang.live.protocol import Setup
+from nachklang.takes.midi import take_as_midi
+from tests.support import wait_for
+from training.demo_piece import performance
+
+
+def write_midi(path, *, late_s):
+    """The piano says half the velocities that the demo was rendered with."""
+    played = performance()
+    played.notes[:] = played.notes * (1, 1, 1, 0.5) + (late_s, late_s, 0, 0)
+    played.pedal[:, 0] += late_s
+    path.write_bytes(take_as_midi(measured_take(played, played.duration_s + 1)))
+
+
+@pytest.fixture
+def recording(tmp_path):
+    return shutil.copy(DEMO_AUDIO, tmp_path / "lesson.ogg")
+
+
+def mean_velocity(take):
+    return np.mean([note.velocity for note in take.notes])
+
+
+def test_a_light_action_is_learnt_and_a_worse_lesson_leaves_it(command, recording, clip, clip_take, tmp_path):
+    write_midi(tmp_path / "lesson.MID", late_s=3.3)
+    status, output, _ = command("piano", "adapt", recording, "-o", tmp_path / "piano.json")
+    assert status == 0
+    assert output.splitlines()[0].endswith("after; adapted")
+    adapted = analyze_file(clip, piano=tmp_path / "piano.json")
+    assert mean_velocity(adapted) == pytest.approx(performance().excerpt(0, 5).notes[:, 3].mean() / 2, abs=3)
+    assert [note.pitch for note in adapted.notes] == [note.pitch for note in clip_take.notes]
+
+    # The first head has seen all of this recording, so a new one, which is checked on a part, cannot beat it.
+    output = command("piano", "adapt", recording, "--piano", tmp_path / "piano.json", "-o", tmp_path / "again.json")[1]
+    assert output.splitlines()[0].endswith("left as it was")
+    heads = [find_piano(tmp_path / name).adaptation.velocity for name in ("piano.json", "again.json")]
+    np.testing.assert_array_equal(*heads)
+
+
+def test_a_profile_for_other_models_opens_and_asks_to_be_adapted_again(command, samples, clip, clip_take, tmp_path):
+    profile = json.loads((samples / "profile-v1.json").read_text())
+    profile["adaptation"] = json.loads((samples / "profile-v1-adaptation.json").read_text())
+    (tmp_path / "old.json").write_text(json.dumps(profile))
+    status, _, errors = command("analyze", clip, "-o", tmp_path, "--piano", tmp_path / "old.json")
+    assert (status, "adapt it again" in errors) == (0, True)
+    assert analyze_file(clip, piano=tmp_path / "old.json") == analyze_file(clip, piano=samples / "profile-v1.json")
+
+
+def test_only_the_pianos_own_midi_of_that_playing_will_do(refused, recording, clip_take, tmp_path):
+    arguments = "piano", "adapt", recording, "-o", tmp_path / "piano.json"
+    assert "MIDI is not beside it" in refused(*arguments)
+    higher = tuple(replace(note, pitch=note.pitch + 6) for note in clip_take.notes)
+    (tmp_path / "lesson.mid").write_bytes(take_as_midi(replace(clip_take, notes=higher)))
+    assert "not the playing in lesson.mid" in refused(*arguments)
+    save_take(clip_take, tmp_path / "lesson.json")
+    assert "MIDI is not beside it" in refused(*arguments)
+
+
+def test_prompts_set_the_scale_and_must_rise(command, refused, clip, tmp_path):
+    audio, rate = soundfile.read(DEMO_AUDIO, frames=9 * 16_000)
+    paths = [tmp_path / f"{name}.wav" for name in ("soft", "medium", "loud")]
+    for path, gain in zip(paths, (0.02, 0.07, 0.25), strict=True):
+        soundfile.write(path, gain * audio, rate, "FLOAT")
+    assert command("piano", "adapt", *paths, "--name", "quiet room")[0] == 0
+    assert mean_velocity(analyze_file(paths[1], piano="quiet room")) == pytest.approx(65, abs=8)
+    shutil.copy(paths[0], paths[2])
+    assert "do not rise" in refused("piano", "adapt", *paths, "--name", "other")
+
+
+def test_ordinary_playing_fills_the_loudness_table():
+    rng = np.random.default_rng(0)
+    keys, velocities = rng.integers(15, 70, 2000), rng.uniform(30, 100, 2000).round()
+    truth = -35 + 0.4 * (np.arange(1, 128) - 64) + rng.normal(0, 2, (88, 1))
+    table = level_table(keys, velocities, truth[keys, velocities.astype(int) - 1] + rng.normal(0, 1.5, 2000))
+    assert np.abs(table - truth)[15:70, 30:100].mean() < 0.5
+    assert (np.diff(table) > 0).all()
+
+
+def test_the_window_records_each_prompt_and_saves_the_piano(qt, monkeypatch, tmp_path):
+    from nachklang_gui import adapting
+
+    monkeypatch.setattr(adapting, "PROMPTS", PROMPTS[1:2])
+    monkeypatch.setattr(adapting, "PROMPT_S", 11.0)
+    window = adapting.AdaptWindow(Setup(source=DEMO_AUDIO), tmp_path, "study")
+    try:
+        wait_for(window.go.isEnabled, qt.processEvents)
+        assert "mezzo-forte" in window.heading.text()
+        window.go.click()
+        wait_for(lambda: window.finished or window.status.text(), qt.processEvents)
+    finally:
+        window.close()
+    assert "before" in window.status.text()
+    assert [path.name for path in tmp_path.glob("adapt-*/*")] == ["medium.wav"]
+    assert find_piano("study").adaptation.is_current
