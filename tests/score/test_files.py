@@ -65,12 +65,13 @@ def test_notes_have_their_places_bars_and_hands(tmp_path):
         PLAIN.encode("utf-16"),
         PLAIN.encode("utf-16-be"),
         PLAIN.replace("UTF-8", "ISO-8859-1").encode("latin-1"),
+        PLAIN.encode().replace(b"Piano", b"Piano\xe9"),
         "\r\n" + PLAIN.replace("É", "&Eacute;"),
         PLAIN.replace("<score-partwise>", '<!DOCTYPE score-partwise SYSTEM "gone.dtd"><score-partwise xmlns="urn:x">'),
         archive(**{"a.xml": PLAIN}),
         archive(**{"a.xml": "<a/>", "b": PLAIN, "META-INF/container.xml": '<c><rootfile full-path="b"/></c>'}),
     ],
-    ids=["mark", "utf-16", "no mark", "latin-1", "entity", "namespace", "bare mxl", "mxl"],
+    ids=["mark", "utf-16", "no mark", "latin-1", "stray byte", "entity", "namespace", "bare mxl", "mxl"],
 )
 def test_the_way_a_score_was_saved_changes_nothing(tmp_path, content):
     score, plain = score_of(tmp_path, content, "PIECE.XML"), score_of(tmp_path, PLAIN)

@@ -1,5 +1,6 @@
 """Aligning takes to scores, and following them live."""
 
+import math
 import re
 import time
 import tracemalloc
@@ -16,14 +17,13 @@ from benchmarks.ewert_protocol import distorted_score
 from nachklang import Analyzer, Note
 from nachklang.audio.spectra import HOP_S
 from nachklang.live.following import HEARD_LATE_S
-from nachklang.midi.smf import read_midi
 from nachklang.score.alignment import WrongPieceError
 from nachklang.score.files import read_score
 from nachklang.score.follower import Follower
 from nachklang.score.from_take import score_from_take
 from nachklang.score.matching import align
-from nachklang.score.midi import take_from_midi
 from nachklang.score.score import Score
+from nachklang.takes.performance import read_performance
 from nachklang.takes.take import Take
 from training.data.split import upright_recordings
 
@@ -32,10 +32,6 @@ _MATCH = re.compile(r"snote\(([^,]+),.*\)-note\(\w+,(\d+),(\d+),")
 _MATCH_TICKS_PER_S = 960
 _TO_THE_SCREEN_S = 0.04
 """The window hands notes on in one frame, and draws the answer in the next."""
-
-
-def _take(path: Path) -> Take:
-    return take_from_midi(read_midi(path), path.name)
 
 
 def _match_f1(score: Score, notes: Sequence[Note], match: Path) -> float:
@@ -65,7 +61,7 @@ def _vienna(folder: Path) -> None:
     scores = {path.stem: read_score(path) for path in sorted(folder.glob("musicxml/*.musicxml"))}
     results, refusals = {}, []
     for path in sorted(folder.glob("midi/*_p[0-9][0-9].mid")):
-        piece, notes = path.stem.rpartition("_")[0], _take(path).notes
+        piece, notes = path.stem.rpartition("_")[0], read_performance(path).notes
         results[path.stem] = _match_f1(scores[piece], notes, folder / f"match/{path.stem}.match")
         refusals += [_is_refused(score, notes) for name, score in scores.items() if name != piece]
     untouched = [f1 for name, f1 in results.items() if not name.endswith(_TUNED_ON)]
@@ -99,7 +95,7 @@ def _recordings(name: str, recordings: Sequence[Path], scratch: Path) -> None:
         truth = recording.with_suffix(".mid")
         distorted_score(truth, scratch / "score.mid", seed)
         score = read_score(scratch / "score.mid")
-        true_s = _true_onsets(score, _take(truth).notes)
+        true_s = _true_onsets(score, read_performance(truth).notes)
         reached_s, heard = _live(recording, score)
         lags_s += list(reached_s - true_s)
         missed_s += [p.time_s - true_s[p.written] for p in align(score, heard).places if p.played is None]
@@ -116,40 +112,37 @@ def _true_onsets(score: Score, played: Sequence[Note]) -> NDArray[np.float64]:
     return onsets_s
 
 
-def _long_take(performances: Sequence[Path], minutes: int) -> Take:
+def _recital(performances: Sequence[Path], length_s: float) -> list[Note]:
     notes: list[Note] = []
     for path in performances:
         start_s = notes[-1].onset_s + 2 if notes else 0.0
-        notes += [
-            replace(n, onset_s=n.onset_s + start_s, release_s=n.onset_s + start_s + 0.1) for n in _take(path).notes
-        ]
-        if notes[-1].onset_s > 60 * minutes:
+        if start_s > length_s:
             break
-    kept = tuple(note for note in notes if note.onset_s < 60 * minutes)
-    return Take(source="recital", duration_s=60 * minutes, notes=kept, pedal=())
+        notes += [replace(n, onset_s=n.onset_s + start_s, release_s=None) for n in read_performance(path).notes]
+    return [replace(note, release_s=note.onset_s + 0.1) for note in notes if note.onset_s < length_s]
+
+
+def _cost(notes: Sequence[Note]) -> tuple[float, float]:
+    """Return the seconds and megabytes to align notes to themselves, at a wavering tempo and with a tenth left out."""
+    score = score_from_take(Take(source="", duration_s=notes[-1].onset_s, notes=tuple(notes), pedal=()), "")
+    played = [replace(n, onset_s=n.onset_s + math.sin(n.onset_s / 4)) for index, n in enumerate(notes) if index % 10]
+    began_s = time.process_time()
+    align(score, played)
+    spent_s = time.process_time() - began_s
+    tracemalloc.start()
+    align(score, played)
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return spent_s, megabytes
 
 
 def _scaling(performances: Sequence[Path]) -> None:
-    """A recital of different pieces, against itself at a wavering tempo and with a tenth of its notes left out."""
-    costs = []
-    for minutes in (10, 100):
-        take = _long_take(performances, minutes)
-        score, kept = score_from_take(take, "recital"), np.random.default_rng(0).random(len(take.notes)) > 0.1
-        notes = [
-            replace(n, onset_s=n.onset_s + np.sin(n.onset_s / 4)) for n, k in zip(take.notes, kept, strict=True) if k
-        ]
-        began_s = time.process_time()
-        align(score, notes)
-        spent_s = time.process_time() - began_s
-        tracemalloc.start()
-        align(score, notes)
-        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        report(f"aligning {minutes} minutes, {len(notes)} notes: time", spent_s, "s")
-        report(f"aligning {minutes} minutes: memory", megabytes, "MB")
-        costs.append(np.array([spent_s, megabytes]) / len(notes))
-    for what, ratio in zip(("time", "memory"), costs[1] / costs[0], strict=True):
-        report(f"{what} for each note, in 100 minutes over that in 10", ratio)
+    """A hundred minutes of different pieces, whole and in ten parts."""
+    notes = _recital(performances, 6000)
+    short = np.mean([_cost([note for note in notes if note.onset_s // 600 == part]) for part in range(10)], axis=0)
+    for what, unit, ten, hundred in zip(("time", "memory"), ("s", "MB"), short, _cost(notes), strict=True):
+        report(f"aligning 10 minutes: {what}", ten, unit)
+        report(f"aligning 100 minutes, {len(notes)} written notes: {what}", hundred, unit)
 
 
 def run(context: Context) -> None:

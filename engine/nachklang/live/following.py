@@ -9,16 +9,12 @@ from nachklang.clock import clock_text
 from nachklang.errors import NachklangError, describe
 from nachklang.live.session import LiveSession
 from nachklang.loudness.dynamics import dynamic_position
-from nachklang.midi.smf import read_midi
 from nachklang.score.alignment import WrongPieceError
-from nachklang.score.files import MIDI_SUFFIXES, read_score
+from nachklang.score.files import read_score
 from nachklang.score.from_take import score_from_take
-from nachklang.score.midi import take_from_midi
 from nachklang.score.position import Position
 from nachklang.score.reference import Reference, played_reference, written_reference
 from nachklang.takes.events import Trail
-from nachklang.takes.files import load_take
-from nachklang.takes.take import Take
 from nachklang.workers import Worker, do_without_scipy
 
 CELLS_PER_BAR = 48
@@ -43,21 +39,13 @@ class _Trouble:
     fatal: bool
 
 
-def _open_take(path: Path) -> Take:
-    if path.suffix.lower() == ".json":
-        return load_take(path)
-    if path.suffix.lower() in MIDI_SUFFIXES:
-        return take_from_midi(read_midi(path), path.name)
-    from nachklang.analysis.offline import analyze_file
-
-    return analyze_file(path)
-
-
 def _follow(owner: Connection, score_path: Path | None, against: Path | None) -> None:
     do_without_scipy()
     try:
+        from nachklang.review.recital import Hearing, open_recital  # only this process needs it
+
         score = read_score(score_path) if score_path else None
-        take = _open_take(against) if against else None
+        take = open_recital(against, Hearing()).take if against else None
         if against and take and not take.notes:
             raise NachklangError(f"{against}: the take has no notes")
         if against and take and not score:

@@ -79,7 +79,9 @@ def _decoded(content: bytes) -> str:
             return content.decode(encoding)
         except (UnicodeError, LookupError):
             continue
-    return content.decode("cp1252", errors="replace")
+    # A stray byte in UTF-8 leaves the other letters whole. An old code page has no such letters.
+    text = content.decode("utf-8", errors="replace")
+    return text if re.search(r"[^\x00-\x7f\ufffd]", text) else content.decode("cp1252", errors="replace")
 
 
 def _parse(content: bytes) -> Element:

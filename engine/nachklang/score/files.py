@@ -19,7 +19,7 @@ def read_score(path: Path) -> Score:
         if content.startswith((b"MThd", b"RIFF")) or (path.suffix.lower() in MIDI_SUFFIXES and b"<" not in content):
             from nachklang.score.midi import score_from_midi
 
-            score = score_from_midi(content, path.stem)
+            score = score_from_midi(path)
         else:
             from nachklang.score.document import open_document
             from nachklang.score.musicxml import score_from_document

@@ -4,18 +4,19 @@ import io
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
+from pathlib import Path
 
 import numpy as np
 
-from nachklang.midi.keyboard import KeyboardReader
 from nachklang.midi.messages import NOTE_ON
-from nachklang.midi.smf import Event, MidiFile, parse_midi
+from nachklang.midi.smf import Event, MidiFile, read_midi
 from nachklang.notes.note import Note
 from nachklang.score.from_take import pedal_spans, score_from_take
 from nachklang.score.hands import split_hands
 from nachklang.score.score import MOST_BARS, Bar, Hand, Score, ScoreNote, beat_of
-from nachklang.takes.events import Events, Trail
+from nachklang.takes.performance import read_performance
 from nachklang.takes.take import Take
 
 _GRID = 24
@@ -23,22 +24,14 @@ _GRID = 24
 _ON_GRID_SHARE = 0.7
 
 
-def score_from_midi(content: bytes, title: str) -> Score:
-    midi = parse_midi(content)
-    take, timed = take_from_midi(midi, title), list(midi.timed())
+def score_from_midi(path: Path) -> Score:
+    midi, title = read_midi(path), path.stem
+    take, timed = replace(read_performance(path), source=title), list(midi.timed())
     strikes = {(e.number, round(time_s, 4)): e for time_s, e in timed if e.status & 0xF0 == NOTE_ON and e.value}
     events = [strikes[note.pitch, note.onset_s] for note in take.notes]
     if not _is_on_grid(midi, [event.tick for event in events]):
         return score_from_take(take, title)
     return _written_score(midi, take, events, *np.array([(time_s, e.tick / midi.division) for time_s, e in timed]).T)
-
-
-def take_from_midi(midi: MidiFile, source: str) -> Take:
-    reader, events, trail, time_s = KeyboardReader(None), Events(), Trail(), 0.0
-    for time_s, event in midi.timed():
-        reader.read((event.status, event.number, event.value), time_s, events)
-    trail.add(events)
-    return trail.as_take(source, 0.0, time_s + 0.001)
 
 
 def _is_on_grid(midi: MidiFile, ticks: Sequence[int]) -> bool:

@@ -110,7 +110,8 @@ def _measures(part: Element) -> Iterator[_Measure]:
             elif element.tag in ("note", "backup", "forward"):
                 lasts_q = 0.0 if element.find("grace") is not None else _number(element, "duration", 0) / divisions
                 if element.find("chord") is None:
-                    onset_q, now_q = now_q, max(now_q + (-lasts_q if element.tag == "backup" else lasts_q), 0.0)
+                    onset_q = now_q if element.tag == "note" else onset_q
+                    now_q = max(now_q + (-lasts_q if element.tag == "backup" else lasts_q), 0.0)
                 if element.tag == "note":
                     entries.append((onset_q, max(lasts_q, 0.0), shift, element))
                 length_q = max(length_q, now_q)

@@ -55,7 +55,7 @@ _OWED_FOR_S = 0.35
 _TEMPO_MEMORY_S = 1.2
 _TEMPO_KNOWN_AFTER_S = 0.6
 _NOTES_AHEAD = 5
-_REACH = 500
+_REACH = 300
 _OFFLINE_WIDTH = 96
 
 
@@ -238,7 +238,8 @@ def _advance(
     leap_cost = min(finding_cost, _leap_cost(pause_s))
     parent = lost if leap_cost == finding_cost else 0
     origin = guesses[parent]
-    for to in _starts(tables.ahead, holders, middle, len(holders) if parent == lost else _REACH, coming, width):
+    reach = len(holders) if guesses[lost]["cost"] < _FINDING_COST else _REACH
+    for to in _starts(tables.ahead, holders, middle, reach, coming, width):
         cost = leap_cost + _place_cost(tables.at_s[to], origin["seen_s"]) + tables.start_cost[to]
         slot, count = _claim(found, count, slots, to, cost)
         if slot >= 0:
