@@ -36,7 +36,9 @@ juce_add_plugin(Nachklang
     NEEDS_MIDI_OUTPUT TRUE
     # JUCE 7.0.5 warns of any URI that is not a web address, and Debian's ignores this one. The real one is set below.
     LV2URI https://nachklang.invalid)
-target_compile_definitions(Nachklang_LV2 PRIVATE JucePlugin_LV2URI="${lv2_uri}")
+get_target_property(modules juce::juce_audio_processors INTERFACE_JUCE_MODULE_PATH)
+file(GLOB wrappers "${modules}/juce_audio_plugin_client/*.cpp" "${modules}/juce_audio_plugin_client/*.mm")
+set_property(SOURCE ${wrappers} APPEND PROPERTY COMPILE_DEFINITIONS JucePlugin_LV2URI="${lv2_uri}")
 target_compile_definitions(Nachklang PUBLIC
     JUCE_DISPLAY_SPLASH_SCREEN=0 JUCE_USE_CURL=0 JUCE_VST3_CAN_REPLACE_VST2=0 JUCE_WEB_BROWSER=0
     $<$<NOT:$<CONFIG:Debug>>:NDEBUG=1>)
@@ -59,7 +61,6 @@ target_sources(Nachklang PRIVATE $<TARGET_OBJECTS:nachklang_glue>)
 
 if(NACHKLANG_TESTS)
     add_executable(lv2_host "${PROJECT_SOURCE_DIR}/tests/plugin/lv2_host.cpp")
-    get_target_property(modules juce::juce_audio_processors INTERFACE_JUCE_MODULE_PATH)
     target_include_directories(lv2_host SYSTEM PRIVATE "${modules}/juce_audio_processors/format_types/LV2_SDK/lv2")
     target_compile_definitions(lv2_host PRIVATE LV2_URI="${lv2_uri}")
     target_compile_options(lv2_host PRIVATE ${warnings})

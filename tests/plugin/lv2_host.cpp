@@ -4,7 +4,8 @@
 //
 // It plays SOUND (mono float32 at 48 kHz) in real time with a MIDI note in every block, once the plugin is listening.
 // STATE holds the text that the plugin would save. For each block it prints the nanoseconds, allocations and waits.
-// With `churn`, another thread meanwhile saves and restores the state, and makes and deletes instances.
+// With `churn`, another thread meanwhile saves and restores the state, and makes, bounces and deletes
+// other instances.
 
 #include <dlfcn.h>
 #include <sys/resource.h>
@@ -92,7 +93,7 @@ public:
             bounded{LV2_BUF_SIZE__boundedBlockLength, nullptr};
         const LV2_Feature* features[]{&mapping, &optioned, &bounded, nullptr};
         handle = plugin.instantiate(&plugin, sampleRate, "", features);
-        void* ports[]{sound, sound, left, right, &input, &output};
+        void* ports[]{sound, sound, left, right, &input, &output, &latency, &freewheeling};
         for (uint32_t port = 0; port < std::size(ports); ++port)
             plugin.connect_port(handle, port, ports[port]);
         plugin.activate(handle);
@@ -151,7 +152,7 @@ public:
         return false;
     }
 
-    float sound[blockFrames]{};
+    float sound[blockFrames]{}, freewheeling = 0;
 
 private:
     const LV2_State_Interface& states() const {
@@ -161,7 +162,7 @@ private:
     const LV2_Descriptor& plugin;
     LV2_Handle handle;
     const LV2_URID sequenceType = urid(LV2_ATOM__Sequence), midiType = urid(LV2_MIDI__MidiEvent);
-    float left[blockFrames]{}, right[blockFrames]{};
+    float left[blockFrames]{}, right[blockFrames]{}, latency = 0;
     struct alignas(8) {
         LV2_Atom_Sequence sequence;
         char events[16384];
@@ -197,8 +198,10 @@ int main(int count, char** arguments) {
             instance.restore(state);
             Instance other(descriptor);
             other.restore(state);
-            for (uint8_t block = 0; block < 20; ++block, std::this_thread::sleep_for(blockTime))
+            for (uint8_t block = 0; block < 30; ++block, std::this_thread::sleep_for(blockTime)) {
+                other.freewheeling = block / 10 == 1;
                 other.run(block);
+            }
         }
     });
     std::vector<Instance::Cost> costs(sound.size() / sizeof instance.sound);

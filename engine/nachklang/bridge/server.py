@@ -1,5 +1,6 @@
 """Answer the plugin until its host has gone."""
 
+import gc
 import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -85,6 +86,8 @@ class _Instance:
 def serve(channel: Channel, show_window: ShowWindow) -> NoReturn:
     # The first frames load the compiled code, which must not happen while sound is waiting.
     nachklang.Analyzer(48_000).flush()
+    # A collection that walked all that numba has loaded would outlast several blocks.
+    gc.freeze()
     instances: dict[int, _Instance] = {}
     # A table takes longer than a block lasts.
     builder = ThreadPoolExecutor(1)

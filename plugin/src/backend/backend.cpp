@@ -6,9 +6,7 @@
 namespace nachklang {
 namespace {
 
-// The audio thread makes no system call to wake this one, which therefore looks often while sound is arriving.
-constexpr int busyPollMs = 1, idlePollMs = 20;
-constexpr double busyForS = 0.5;
+constexpr double idleWaitS = 0.02;
 
 // The very first start compiles the front end, and a bounce may be swapping.
 constexpr double startPatienceS = 90, livePatienceS = 3, bouncePatienceS = 30;
@@ -40,11 +38,11 @@ void Backend::detach(Link& link) {
 
 void Backend::run() {
     juce::Thread::setCurrentThreadName("Nachklang");
-    double beforeS = juce::Time::getMillisecondCounterHiRes() / 1000, idleS = 0;
+    double beforeS = juce::Time::getMillisecondCounterHiRes() / 1000, waitS = 0;
     while (!stopping) {
         if (!process && retryInS <= 0)
             launch();
-        Process::wait(process.get(), !outbox.bytes.empty(), doorbell, idleS < busyForS ? busyPollMs : idlePollMs);
+        Process::wait(process.get(), !outbox.bytes.empty(), doorbell, waitS);
 
         // Time for which the whole host stood still is not held against the backend.
         const double nowS = juce::Time::getMillisecondCounterHiRes() / 1000;
@@ -54,7 +52,7 @@ void Backend::run() {
         const std::lock_guard lock(mutex);
         if (process)
             takeMessages();
-        idleS = serveLinks(elapsedS) ? 0 : idleS + elapsedS;
+        waitS = serveLinks(elapsedS);
         if (process)
             process->send(outbox.bytes);
     }
@@ -104,17 +102,17 @@ void Backend::takeMessages() {
         drop(process->lastWords().isEmpty() ? "it ended abruptly" : process->lastWords());
 }
 
-bool Backend::serveLinks(double elapsedS) {
+double Backend::serveLinks(double elapsedS) {
     const bool ready = status.state == BackendStatus::ready;
     for (const int id : std::exchange(departed, {}))
         if (ready)
             outbox.post({{"kind", "close"}, {"id", id}});
 
-    bool busy = false, owed = !ready;
-    double patienceS = ready ? livePatienceS : startPatienceS;
+    bool owed = !ready;
+    double waitS = idleWaitS, patienceS = ready ? livePatienceS : startPatienceS;
     for (const auto& [id, link] : links) {
-        const auto activity = link->serve(id, outbox);
-        busy |= activity.hasNewSound;
+        const auto activity = link->serve(id, outbox, elapsedS);
+        waitS = std::min(waitS, activity.waitS);
         owed |= activity.awaitsAnswer;
         if (link->wire.bouncing)
             patienceS = std::max(patienceS, bouncePatienceS);
@@ -122,7 +120,7 @@ bool Backend::serveLinks(double elapsedS) {
     silentS = owed ? silentS + elapsedS : 0;
     if (process && silentS > patienceS)
         drop("it stopped answering");
-    return busy;
+    return waitS;
 }
 
 void Backend::drop(const juce::String& cause) {

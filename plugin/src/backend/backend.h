@@ -26,8 +26,8 @@ private:
     void run();
     void launch();
     void takeMessages();
-    /** Returns whether sound is arriving. */
-    bool serveLinks(double elapsedS);
+    /** Returns how long they can be left alone. */
+    double serveLinks(double elapsedS);
     void drop(const juce::String& cause);
     void announce(BackendStatus::State state, const juce::String& detail);
 

@@ -3,6 +3,8 @@
 namespace nachklang {
 namespace {
 
+constexpr double shortestWaitS = 0.0001;
+
 int midiValue(const juce::var& value) {
     return juce::jlimit(0, 127, int(value));
 }
@@ -103,13 +105,12 @@ void Link::awaitResults(unsigned epoch) {
     progress.wait(lock, isDone);
 }
 
-Link::Activity Link::serve(int id, Outbox& outbox) {
+Link::Activity Link::serve(int id, Outbox& outbox, double elapsedS) {
     const std::lock_guard lock(mutex);
     // In this order: the audio thread announces a stream before it writes any of it.
     const Place written = wire.ring.written, newestStream = wire.streamStart;
-    const bool hasNewSound = std::exchange(seenUntil, written) != written;
     if (newestStream > written)
-        return {hasNewSound, false};
+        return {shortestWaitS, false};
 
     if (newestStream != stream) {
         wire.ring.read = due = heardUntil = stream = newestStream;
@@ -134,7 +135,23 @@ Link::Activity Link::serve(int id, Outbox& outbox) {
         history.letGo();
         showMeters(false, 0, 0);
     }
-    return {hasNewSound, streamIsOpen && written >= due};
+    return {timeToWait(written, elapsedS), streamIsOpen && written >= due};
+}
+
+// The audio thread makes no system call to wake this one, which therefore looks often, and most often when the next
+// block is about to come and will complete a frame.
+double Link::timeToWait(Place written, double elapsedS) {
+    constexpr double busyWaitS = 0.001, idleAfterS = 0.5;
+    sinceArrivalS += elapsedS;
+    if (written != seenUntil) {
+        lastArrival = written - std::exchange(seenUntil, written);
+        sinceArrivalS = 0;
+    }
+    if (!streamIsOpen || sinceArrivalS > idleAfterS)
+        return idleAfterS;
+    const double untilNextS = double(lastArrival) / wire.sampleRate - sinceArrivalS;
+    const bool imminent = written < due && written + lastArrival >= due && std::abs(untilNextS) < 2 * busyWaitS;
+    return imminent ? shortestWaitS : busyWaitS;
 }
 
 void Link::sendRequests(int id, Outbox& outbox) {

@@ -52,15 +52,18 @@ public:
 
     // For the backend's thread.
     struct Activity {
-        bool hasNewSound, awaitsAnswer;
+        /** How long it can be left alone. */
+        double waitS;
+        bool awaitsAnswer;
     };
-    Activity serve(int id, Outbox& outbox);
+    Activity serve(int id, Outbox& outbox, double elapsedS);
     void receive(const Message& message);
     void setStatus(const BackendStatus& newest);
 
     Wire wire;
 
 private:
+    double timeToWait(Place written, double elapsedS);
     void sendRequests(int id, Outbox& outbox);
     void takeHeard(const juce::var& fields);
     void takeTable(const Message& message);
@@ -80,10 +83,13 @@ private:
     std::optional<juce::String> windowRequest;
     bool pianosRequested = false;
 
-    Place stream = 0, heardUntil = 0, seenUntil = 0;
+    Place stream = 0, heardUntil = 0;
     /** Where the next result becomes known. All that came before is in the queue. */
     Place due = 0;
     bool streamIsOpen = false;
+    /** The sound as this thread saw it arrive. */
+    Place seenUntil = 0, lastArrival = 0;
+    double sinceArrivalS = 0;
 
     std::once_flag connecting;
     std::optional<juce::SharedResourcePointer<Backend>> backend;

@@ -128,11 +128,16 @@ Process::~Process() {
     }
 }
 
-void Process::wait(const Process* process, bool wantsToWrite, Doorbell& doorbell, int timeoutMs) {
+void Process::wait(const Process* process, bool wantsToWrite, Doorbell& doorbell, double timeoutS) {
     pollfd watched[]{{doorbell.sockets.far, POLLIN, 0},
                      {process ? process->talk.near : -1, short(wantsToWrite ? POLLIN | POLLOUT : POLLIN), 0},
                      {process && !process->errorsEnded ? process->errors.near : -1, POLLIN, 0}};
-    poll(watched, std::size(watched), timeoutMs);
+#if JUCE_MAC
+    poll(watched, std::size(watched), int(std::ceil(timeoutS * 1000)));
+#else
+    const timespec timeout{0, long(timeoutS * 1e9)};
+    ppoll(watched, std::size(watched), &timeout, nullptr);
+#endif
     if (std::string rings; watched[0].revents)
         drain(doorbell.sockets.far, rings);
 }

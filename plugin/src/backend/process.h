@@ -33,8 +33,8 @@ public:
     /** Kills it. */
     ~Process();
 
-    /** Sleeps until there is something to do. There need be no process. */
-    static void wait(const Process* process, bool wantsToWrite, Doorbell& doorbell, int timeoutMs);
+    /** Sleeps until there is something to do, for less than a second. There need be no process. */
+    static void wait(const Process* process, bool wantsToWrite, Doorbell& doorbell, double timeoutS);
 
     /** Neither of these waits. Bytes that have been sent are taken off the front. */
     void receive(std::string& bytes);

@@ -34,8 +34,8 @@ void describeTrouble(const BackendStatus& backend, MeterView::Scene& scene) {
     const bool missing = backend.state == BackendStatus::missing;
     scene.headline = missing ? "The meters need Nachklang itself" : "Nachklang could not be started";
     scene.advice = (missing ? "" : backend.detail + "\n\n") +
-                   utf8("Run “tools/install-plugin” in Nachklang’s folder, or, if you have installed it with pip, "
-                        "“nachklang plugin register”. The plugin will find it by itself.\n"
+                   utf8("To install it, run “tools/install-plugin” in Nachklang’s folder.\n"
+                        "If you have installed it with pip, run “nachklang plugin register”.\n\n"
                         "Audio and the saved velocity transfer work without it.");
 }
 

@@ -4,6 +4,8 @@ namespace nachklang {
 
 std::shared_ptr<const TransferTable> TransferTable::unpack(const TransferChoice& choice,
                                                            const juce::MemoryBlock& packed) {
+    if (packed.isEmpty())
+        return nullptr;
     auto table = std::make_shared<TransferTable>();
     table->choice = choice;
     table->packed = packed;
