@@ -3,6 +3,7 @@
 import numpy as np
 
 from nachklang import Note, Take
+from nachklang.loudness.typical import DB_PER_STEP, mezzo_level_db
 from nachklang.profiles.builtin import reference_piano
 from tests.score.writing import BACK_UP, direction, musicxml, notes, part, score_of
 
@@ -46,7 +47,8 @@ def played(score, fault=None, *, measured=True):
         rows[np.flatnonzero(bar == 3)[[2, 4, 7]], 2] += 1
     struck = [
         Note(
-            pitch=int(pitch), onset_s=1 + on_s, release_s=1 + off_s, velocity=int(velocity), level_db=-30,
+            pitch=int(pitch), onset_s=1 + on_s, release_s=1 + off_s, velocity=int(velocity),
+            level_db=float(mezzo_level_db(pitch)) + DB_PER_STEP * (velocity - 64),
             loudness_sone=reference_piano().loudness_of(int(pitch), int(velocity)),
         )
         for on_s, off_s, pitch, velocity in sorted(rows.tolist())

@@ -48,7 +48,7 @@ def test_with_no_score_a_fault_is_placed_by_the_clock(score):
 def test_the_analysers_own_error_is_no_finding(score, seed):
     rng, take = np.random.default_rng(seed), played(score, measured=False)
     notes = [
-        replace(note, velocity=round(note.velocity + rng.normal(-8, 6)), onset_s=note.onset_s + rng.normal(0, 0.008))
+        replace(note, level_db=note.level_db + rng.normal(-5, 1.6), onset_s=note.onset_s + rng.normal(0, 0.008))
         for note in take.notes
         if rng.random() > 0.05
     ]

@@ -13,14 +13,12 @@ import numpy as np
 from benchmarks.context import Context, report
 from benchmarks.planting import Planted, Planter
 from benchmarks.sampled import measured_take, play
-from nachklang.analysis.informed import with_score
-from nachklang.analysis.offline import analyze_file
 from nachklang.audio.spectra import SAMPLE_RATE
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.choice import MOST_FINDINGS, all_findings
 from nachklang.review.findings.finding import Finding
 from nachklang.review.lesson import Request, prepare_lesson
-from nachklang.review.recital import Hearing
+from nachklang.review.recital import Hearing, heard_again, open_recital
 from nachklang.score.files import read_score
 from nachklang.score.from_take import score_from_take
 from nachklang.score.matching import align
@@ -74,9 +72,8 @@ def cases(pieces: Iterable[Piece], scratch: Path) -> Iterator[Case]:
         takes = []
         for played, piano in ((performance, number), (performance, number + 1), (faulty, number + 1)):
             path = play(played, banks[piano % 2], seconds, 2 * number + piano, scratch / "played.wav").path
-            take = analyze_file(path)
-            takes.append(with_score(take, path, score) if score else take)
-            score = score or score_from_take(take, "")
+            takes.append(heard_again(open_recital(path, Hearing()), score, Hearing()).take)
+            score = score or score_from_take(takes[0], "")
         assert score
         yield Case(score, *takes, planter.planted)  # type: ignore[call-arg, arg-type]
 

@@ -56,9 +56,7 @@ class Planter:
         return self.performance.pedal_at(np.arange(start_s, end_s, 0.01))
 
     def _set_pedal(self, start_s: float, end_s: float, value: int) -> None:
-        pedal, after = self.performance.pedal, self.performance.pedal_at(np.array([end_s]))[0]
-        parts = pedal[pedal[:, 0] < start_s], [(start_s, value), (end_s, after)], pedal[pedal[:, 0] > end_s]
-        self.performance = replace(self.performance, pedal=np.concatenate(parts))
+        self.performance = self.performance.with_pedal_held(start_s, end_s, value)
 
     def _between(self, start_s: float, end_s: float) -> Indices:
         return np.flatnonzero(

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from nachklang.adapting.evidence import Array
 from nachklang.analysis.heads import OWN_FEATURES
 from nachklang.keys import KEY_COUNT
+from nachklang.loudness.typical import DB_PER_STEP
 from nachklang.profiles.curves import rising
 from nachklang.profiles.profile import VELOCITIES, Table
 
@@ -14,7 +15,6 @@ _REGISTERS = 9
 _SHARED_RIDGE, _REGISTER_RIDGE, _KEY_RIDGE = 1.0, 6.0, 6.0
 _DOWN_RIDGE, _DEPTH_RIDGE = 300.0, 600.0
 _FREE = 0.1
-_DB_PER_STEP = 0.33
 
 
 def _hats(places: NDArray[np.integer], count: int, last: int) -> Array:
@@ -94,7 +94,7 @@ def level_table(keys: Keys, velocities: Array, levels_db: Array) -> Table:
     def bends(velocities: Array) -> Array:
         return _hats(velocities.astype(int), 7, VELOCITIES[-1])
 
-    typical_db = _DB_PER_STEP * (velocities - 64)
+    typical_db = DB_PER_STEP * (velocities - 64)
     weights = _per_key(keys, 2 * own(velocities), bends(velocities), levels_db - typical_db, outlier=2)
     every = VELOCITIES.astype(float)
-    return rising(weights @ np.column_stack([2 * own(every), bends(every)]).T + _DB_PER_STEP * (every - 64))
+    return rising(weights @ np.column_stack([2 * own(every), bends(every)]).T + DB_PER_STEP * (every - 64))

@@ -1,13 +1,17 @@
 """Listen to a recording again with its score in hand."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nachklang.analysis.offline import Progress, listen_through
+from nachklang.intensity import ewert, levels, partials
 from nachklang.keys import LOWEST_PITCH
 from nachklang.notes.context import velocities_in_context
+from nachklang.notes.note import Note
 from nachklang.notes.refiner import NoteRefiner
 from nachklang.notes.touch import TouchReader
 from nachklang.profiles.builtin import reference_piano
@@ -16,7 +20,9 @@ from nachklang.score.matching import align
 from nachklang.score.score import Score
 from nachklang.takes.take import Take, in_order
 
-_MASKED_DB = 15.0
+_MASKED_DB = 10.0
+"""A note that is masked altogether has no energy of its own in a fit, so it is put at most this far down."""
+_FITTED_SHARE = 0.7
 
 
 def with_score(
@@ -28,35 +34,46 @@ def with_score(
     channel: int | None = None,
     gain_db: float = 0.0,
     progress: Progress | None = None,
+    in_context: bool = True,
 ) -> Take:
     """Return a better take than `take`, which was heard in `path` with the same options. Raises WrongPieceError.
 
     The score says where to listen. A written note that did not sound stays out, and a wrong one stays in.
+    `in_context` makes velocities more exact for a good pianist, and a student's faults look smaller.
     """
     places = align(score, take.notes).places
     written = [(at.time_s, max(at.release_s, at.time_s), score.notes[at.written].pitch - LOWEST_PITCH) for at in places]
     refiner = NoteRefiner(np.array(written).reshape(-1, 3))
     listen_through(path, [refiner.add], piano=piano, channel=channel, gain_db=gain_db, progress=progress)
     notes, touch = in_order(refiner.finish(take.duration_s)), TouchReader(piano, gain_db)
+    notes = with_fitted_levels(notes, path, channel=channel, gain_db=gain_db)
     # An adapted piano's uneven keys have been allowed for already.
-    velocities = [note.velocity for note in notes] if touch.adapted else velocities_in_context(notes)
+    velocities = velocities_in_context(notes) if in_context and not touch.adapted else [note.velocity for note in notes]
     guesses = zip(notes, velocities, strict=True)
     return replace(take, notes=tuple(touch.reread(note, note.level_db, guess) for note, guess in guesses))
+
+
+def with_fitted_levels(notes: Sequence[Note], path: Path, *, channel: int | None, gain_db: float) -> tuple[Note, ...]:
+    """Mix the network's levels with those of Ewert and Müller's model, which expects nothing of how people play."""
+    heard_db = np.array([note.level_db for note in notes])
+    levels_db = heard_db + _FITTED_SHARE * (_fitted_db(notes, path, "ewert", channel, gain_db) - heard_db)
+    return tuple(replace(note, level_db=round(db, 2)) for note, db in zip(notes, levels_db.tolist(), strict=True))
 
 
 def measured_by_spectrum(
     take: Take, path: Path, method: str, *, piano: Profile | None, channel: int | None, gain_db: float
 ) -> Take:
     """Measure a take's notes again, by "ewert" or "partials". The network's velocities set the overall level."""
-    from nachklang.intensity import ewert, levels, partials
-
-    if method == "ewert":
-        levels_db = ewert.measure_notes(path, take.notes, channel=channel).levels_db
-    else:
-        intensities = partials.note_intensities(path, take.notes, channel=channel)
-        levels_db = levels.level_db(intensities, [note.pitch for note in take.notes])
-    # A note that is masked altogether has no energy of its own in the fit.
-    levels_db = np.maximum(levels_db + gain_db, [note.level_db - _MASKED_DB for note in take.notes])
-    tables = replace(piano or reference_piano(), adaptation=None)
-    touch, measured = TouchReader(tables, gain_db), zip(take.notes, levels_db.tolist(), strict=True)
+    touch = TouchReader(replace(piano or reference_piano(), adaptation=None), gain_db)
+    measured = zip(take.notes, _fitted_db(take.notes, path, method, channel, gain_db).tolist(), strict=True)
     return replace(take, notes=tuple(touch.reread(note, level_db, note.velocity) for note, level_db in measured))
+
+
+def _fitted_db(
+    notes: Sequence[Note], path: Path, method: str, channel: int | None, gain_db: float
+) -> NDArray[np.float64]:
+    if method == "ewert":
+        levels_db = ewert.measure_notes(path, notes, channel=channel).levels_db
+    else:
+        levels_db = levels.level_db(partials.note_intensities(path, notes, channel=channel), [n.pitch for n in notes])
+    return np.asarray(np.maximum(levels_db + gain_db, [note.level_db - _MASKED_DB for note in notes]))

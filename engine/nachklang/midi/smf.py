@@ -11,7 +11,7 @@ from typing import NamedTuple
 from nachklang.errors import NachklangError
 from nachklang.text import read_bytes
 
-_META, _TEMPO, _END_OF_TRACK = 0xFF, 0x51, 0x2F
+_META, _TEMPO, _METER, _END_OF_TRACK = 0xFF, 0x51, 0x58, 0x2F
 _SYSEX = (0xF0, 0xF7)
 _REAL_TIME = range(0xF8, 0xFF)
 _COMMON_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
@@ -35,6 +35,8 @@ class MidiFile:
     """In playing order. The tracks of a type 2 file follow one another."""
     division: int
     tempos: list[tuple[int, int]]
+    meters: list[tuple[int, int, int]]
+    """Each time signature's tick, and its two numbers."""
 
     def timed(self) -> Iterator[tuple[float, Event]]:
         """Yield each event with its time in seconds."""
@@ -70,6 +72,7 @@ def parse_midi(content: bytes) -> MidiFile:
         raise ValueError("the MIDI file's header is damaged: it has no time base")
     events: list[Event] = []
     tempos: list[tuple[int, int]] = []
+    meters: list[tuple[int, int, int]] = []
     tracks = last_tick = 0
     while at + 8 <= end:
         name, body = content[at : at + 4], at + 8
@@ -81,9 +84,10 @@ def parse_midi(content: bytes) -> MidiFile:
                 last_tick = track.read(last_tick if kind == 2 else 0, events, tempos, complete=at <= end)
             except ValueError as error:
                 raise ValueError(f"track {tracks} {error} at byte {track.at}") from error
+            meters += track.meters
     if tracks < promised:
         raise ValueError(f"the MIDI file is cut short: it has {tracks} of its {promised} tracks")
-    return MidiFile(content, sorted(events, key=lambda e: e.tick), division, sorted(tempos, key=lambda t: t[0]))
+    return MidiFile(content, sorted(events, key=lambda e: e.tick), division, sorted(tempos, key=lambda t: t[0]), meters)
 
 
 def _unwrapped(content: bytes) -> tuple[int, int]:
@@ -100,6 +104,7 @@ def _unwrapped(content: bytes) -> tuple[int, int]:
 class _Track:
     def __init__(self, content: bytes, start: int, end: int) -> None:
         self._content, self.at, self._end = content, start, end
+        self.meters: list[tuple[int, int, int]] = []
 
     def _take(self, count: int) -> bytes:
         if self.at + count > self._end:
@@ -135,6 +140,8 @@ class _Track:
                     break
                 if kind == _TEMPO and len(body) == 3:
                     tempos.append((tick, int.from_bytes(body)))
+                elif kind == _METER and len(body) >= 2 and body[0] and body[1] <= 6:
+                    self.meters.append((tick, body[0], 2 ** body[1]))
             elif status >= 0xF0:
                 self._take(self._quantity() if status in _SYSEX else _COMMON_LENGTHS.get(status, 0))
             else:

@@ -7,13 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from nachklang.clock import clock_text
-from nachklang.review.playing import Indices, Playing
+from nachklang.review.playing import Array, Indices, Playing
 from nachklang.score.alignment import Alignment, Place
 from nachklang.score.score import Score
 from nachklang.takes.take import Take
 
 _CHORD_Q = 0.06
 """A score made from a performance does not have its chords exactly together."""
+_FURTHEST_KEY_STEPS = 15.0
 
 
 class Comparison:
@@ -29,16 +30,16 @@ class Comparison:
         self.visit = np.array([place.visit for place in alignment.places], np.int64)
         self.own = Playing(take, alignment.places)
         self.model = teacher and Playing(teacher[0], _same_places(alignment, teacher[1]))
+        heard = [player for player in self.players if not player.take.measured]
+        self.errors = (heard or self.players)[0].errors
+        if self.model and heard:
+            self.model.velocity += _key_offsets(self.pitch, self.own.velocity - self.model.velocity)
         self.passages = self._passages()
         """Each stretch that runs straight through the score, as a list of chords."""
 
     @property
     def players(self) -> list[Playing]:
         return [self.own, self.model] if self.model else [self.own]
-
-    def error(self, name: str) -> float:
-        """Return the error of a difference between the players, by its name in `Errors`."""
-        return math.hypot(*(getattr(player.errors, name) for player in self.players))
 
     def played(self, places: Indices) -> Indices:
         """Return those of some places that every player struck."""
@@ -79,3 +80,13 @@ def _same_places(own: Alignment, teacher: Alignment) -> list[Place | None]:
         same.append(times[min(seen[place.written], len(times) - 1)] if times else None)
         seen[place.written] += 1
     return same
+
+
+def _key_offsets(pitches: Indices, differences: Array) -> Array:
+    """Return what two pianos in two rooms differ by on each note's key. A key seldom played follows its neighbours."""
+    known, offsets = np.isfinite(differences), np.zeros(len(pitches))
+    differences = differences - (np.median(differences[known]) if known.any() else 0)
+    for pitch in np.unique(pitches):
+        near = np.median([*differences[known & (np.abs(pitches - pitch) <= 4)], 0, 0, 0, 0])
+        offsets[pitches == pitch] = np.median([*differences[known & (pitches == pitch)], near, near])
+    return offsets.clip(-_FURTHEST_KEY_STEPS, _FURTHEST_KEY_STEPS)

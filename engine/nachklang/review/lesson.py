@@ -12,7 +12,7 @@ from nachklang.review import history
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.choice import MOST_FINDINGS, all_findings
 from nachklang.review.findings.finding import Finding
-from nachklang.review.recital import Hearing, Recital, heard_with_score, is_recording, open_recital
+from nachklang.review.recital import Hearing, Recital, heard_again, is_recording, open_recital
 from nachklang.score.alignment import WrongPieceError
 from nachklang.score.files import read_score
 from nachklang.score.from_take import score_from_take
@@ -106,15 +106,13 @@ def _compare(lesson: Lesson, request: Request, hearing: Hearing) -> None:
     if against := request.against or (request.score if performance else None):
         # Channel and gain belong to the student's recording.
         theirs = Hearing(progress=hearing.progress)
-        lesson.teacher = open_recital(against, theirs)
-        if score:
-            with _matching(against, request.score):
-                lesson.teacher = heard_with_score(lesson.teacher, score, theirs)
+        with _matching(against, request.score):
+            lesson.teacher = heard_again(open_recital(against, theirs), score, theirs)
         score = score or score_from_take(lesson.teacher.take, against.stem)
     if score is None:
         return
     with _matching(request.take, request.score or against):
-        lesson.student = heard_with_score(lesson.student, score, hearing)
+        lesson.student = heard_again(lesson.student, score, hearing)
         alignment = align(score, lesson.student.take.notes)
     teacher = None
     if lesson.teacher:

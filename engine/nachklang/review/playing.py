@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from nachklang.loudness.typical import DB_PER_STEP, mezzo_level_db
+from nachklang.notes.note import Note
 from nachklang.score.alignment import Place
 from nachklang.takes.take import Take
 
@@ -15,7 +17,7 @@ Indices = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class Errors:
-    """Standard deviations of what a take says. Even a piano's own sensors differ from what the ear would call equal."""
+    """Standard deviations of a difference between two takes. Even measured ones differ more than the ear can tell."""
 
     velocity: float
     """Of one note against those around it."""
@@ -25,8 +27,15 @@ class Errors:
     pedal_s: float
 
 
-_MEASURED = Errors(velocity=2.0, register=1.0, onset_s=0.003, pedal_s=0.01)
-_HEARD = Errors(velocity=6.0, register=3.0, onset_s=0.008, pedal_s=0.06)
+_MEASURED = Errors(velocity=2.8, register=1.4, onset_s=0.004, pedal_s=0.015)
+_HEARD = Errors(velocity=7.0, register=2.8, onset_s=0.017, pedal_s=0.08)
+_MASKED_STEPS = 30.0
+"""This far under the rest, a note's level can no longer be measured."""
+
+
+def _touch(note: Note, measured: bool) -> float:
+    """An estimated velocity leans towards what pianists usually do, which hides a fault. The level does not."""
+    return note.velocity if measured else 64 + float(note.level_db - mezzo_level_db(note.pitch)) / DB_PER_STEP
 
 
 class Playing:
@@ -40,8 +49,15 @@ class Playing:
                 row[:2] = place.time_s, place.release_s
                 if place.played is not None and not place.wrong:
                     note = take.notes[place.played]
-                    row[2:] = note.onset_s, note.release_s or take.duration_s, note.velocity, note.loudness_sone
+                    row[2:] = (
+                        note.onset_s,
+                        note.release_s or take.duration_s,
+                        _touch(note, take.measured),
+                        note.loudness_sone,
+                    )
         self.due_s, self.written_end_s, self.onset_s, self.release_s, self.velocity, self.loudness_sone = rows.T
+        if not take.measured and np.isfinite(self.velocity).any():
+            self.velocity = np.maximum(self.velocity, np.nanmedian(self.velocity) - _MASKED_STEPS)
         self._pedal_s, self._depths = np.array([(-np.inf, 0.0), *take.pedal]).T
 
     def time_of(self, chord: Indices) -> float:

@@ -68,10 +68,13 @@ def open_recital(path: Path, hearing: Hearing) -> Recital:
     )
 
 
-def heard_with_score(recital: Recital, score: Score, hearing: Hearing) -> Recital:
-    """A recording is listened to again. A take that was saved stays as it is."""
+def heard_again(recital: Recital, score: Score | None, hearing: Hearing) -> Recital:
+    """A recording is listened to more closely, with its score if it has one. A take that was saved stays as it is."""
     if recital.sound != recital.path:
         return recital
-    from nachklang.analysis.informed import with_score
+    from nachklang.analysis.informed import with_fitted_levels, with_score
 
-    return replace(recital, take=with_score(recital.take, recital.path, score, **vars(hearing)))
+    if score:
+        return replace(recital, take=with_score(recital.take, recital.path, score, in_context=False, **vars(hearing)))
+    notes = with_fitted_levels(recital.take.notes, recital.path, channel=hearing.channel, gain_db=hearing.gain_db)
+    return replace(recital, take=replace(recital.take, notes=notes))

@@ -1,11 +1,9 @@
 """A score from a MIDI file, which may be written on a grid or freely played. Raises ValueError."""
 
-import io
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -80,18 +78,8 @@ def _written_score(
 
 
 def _meters(midi: MidiFile) -> list[tuple[float, int, int]]:
-    """Return each time signature's place and its two numbers. A file that mido cannot read is in common time."""
-    import mido
-
-    meters = {0.0: (4, 4)}
-    try:
-        tracks = mido.MidiFile(file=io.BytesIO(midi.content[midi.content.index(b"MThd") :]), clip=True).tracks
-    except Exception:  # mido raises half a dozen kinds, some of them its own
-        tracks = []
-    for track in tracks:
-        for tick, message in zip(accumulate(message.time for message in track), track, strict=True):
-            if message.type == "time_signature" and message.numerator and message.denominator <= 64:
-                meters[tick / midi.division] = (message.numerator, message.denominator)
+    """Return each time signature's place and its two numbers."""
+    meters = {0.0: (4, 4)} | {tick / midi.division: (beats, unit) for tick, beats, unit in midi.meters}
     return [(place_q, *meter) for place_q, meter in sorted(meters.items())]
 
 

@@ -2,13 +2,14 @@
 
 import copy
 import math
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import QByteArray, Qt, QTimer
+from PyQt6.QtCore import QByteArray, QProcess, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QMessageBox, QPushButton, QVBoxLayout, QWidget
 
@@ -70,6 +71,7 @@ class MonitorWindow(QWidget):
             "Score",
             ("Open a score…", "Ctrl+Shift+O", self._open_score),
             ("Compare with a take…", "Ctrl+T", self._open_reference),
+            ("Review the last take", "Ctrl+R", self._review),
             ("Close the score", "Ctrl+Shift+W", lambda: self._show_following(None)),
         )
         more = self._menu_button(
@@ -78,6 +80,7 @@ class MonitorWindow(QWidget):
             ("Full screen", "F11", lambda: self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)),
             ("Show more time", "-", lambda: self._zoom(4)),
             ("Show less time", "+", lambda: self._zoom(-4)),
+            ("Adapt to this piano…", "Ctrl+A", lambda: _start_command("piano", "adapt")),
             ("Look for devices again", "F5", self._scan.start),
             ("Folder for takes…", "Ctrl+D", self._choose_folder),
             ("Keyboard shortcuts", "F1", self._list_shortcuts),
@@ -268,6 +271,17 @@ class MonitorWindow(QWidget):
     def _compare_with(self, take: Path) -> None:
         self.follow(self.scene.following.score_path if self.scene.following else None, take)
 
+    def _review(self) -> None:
+        following, setup = self.scene.following, self.session.setup
+        arguments = [path.with_suffix(".wav").resolve() for path in self.session.saved[-1:]]
+        options: dict[str, object] = {"piano": self._piano, "gain": setup.gain_db}
+        if arguments and setup.midi_in:
+            options["audio"], arguments = arguments[0], [arguments[0].with_suffix(".measured.json")]
+        if following:
+            options |= {"score": following.score_path, "against": following.against}
+        _start_command("review", *arguments, *(f"--{name}={value}" for name, value in options.items() if value))
+        self._tell("Opening the review…")
+
     def _ask_for(self, title: str, folder: Path, kind: str, suffixes: Sequence[str]) -> Path | None:
         kinds = f"{kind} ({' '.join(f'*{suffix}' for suffix in suffixes)});;All files (*)"
         name = QFileDialog.getOpenFileName(self, title, str(folder), kinds)[0]
@@ -319,6 +333,11 @@ class MonitorWindow(QWidget):
             save_settings(self.settings)
         except NachklangError as error:
             self.session.notices.append(str(error))
+
+
+def _start_command(*arguments: object) -> None:
+    """Another window gets a process of its own, so that its work never holds up the meters."""
+    QProcess.startDetached(sys.executable, ["-P", "-m", "nachklang_cli", *map(str, arguments)])
 
 
 def _dropped_file(event: QDropEvent) -> Path | None:

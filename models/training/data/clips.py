@@ -94,12 +94,28 @@ class ClipSource:
             start_s = whole.notes[0, ONSET] - rng.uniform(2, 5)
         stretch = float(np.exp(rng.uniform(-0.1, 0.35)))
         excerpt = whole.excerpt(start_s, self._seconds, stretch=stretch, transpose=int(rng.integers(-5, 6)))
-        excerpt.notes[:, VELOCITY] = np.clip(excerpt.notes[:, VELOCITY] + rng.normal(0, 4), 5, 127)
-        # Other pedalling under the same notes makes the network listen, where it could guess from the style.
+        # Another touch or pedalling for the same notes makes the network listen, where it could guess from the style.
+        excerpt.notes[:, VELOCITY] = np.clip(excerpt.notes[:, VELOCITY] + self._other_touch(excerpt), 5, 127)
         pedalling = rng.random()
         if pedalling < 0.06:
             return replace(excerpt, pedal=_SILENCE.pedal)
-        return replace(excerpt, pedal=self._any_pedalling()) if pedalling < 0.12 else excerpt
+        if pedalling < 0.12:
+            return replace(excerpt, pedal=self._any_pedalling())
+        return self._with_slips_of_the_foot(excerpt) if pedalling < 0.27 else excerpt
+
+    def _other_touch(self, excerpt: Performance) -> NDArray[np.float64]:
+        rng, pitches = self._rng, excerpt.notes[:, PITCH]
+        change = np.full(len(pitches), rng.normal(0, 4))
+        if len(pitches) and rng.random() < 0.18:
+            upper = pitches > np.quantile(pitches, 0.65)
+            change += rng.normal(0, rng.uniform(3, 14), len(pitches)) + rng.uniform(0, 30) * (0.4 - upper)
+        return change
+
+    def _with_slips_of_the_foot(self, excerpt: Performance) -> Performance:
+        for start_s in self._rng.uniform(0, self._seconds, 4):
+            value, longest_s = (127, 4.0) if self._rng.random() < 0.6 else (0, 1.0)
+            excerpt = excerpt.with_pedal_held(start_s, start_s + self._rng.uniform(0.3, 1) * longest_s, value)
+        return excerpt
 
     def _any_pedalling(self) -> NDArray[np.float64]:
         times_s = self._rng.uniform(0.3, 3, 20).cumsum() - 1

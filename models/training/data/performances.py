@@ -28,6 +28,11 @@ class Performance:
         values = np.concatenate([[0.0], self.pedal[:, 1]])
         return np.asarray(values[np.searchsorted(self.pedal[:, 0], times_s, "right")])
 
+    def with_pedal_held(self, start_s: float, end_s: float, cc64: int) -> "Performance":
+        held = np.array([(start_s, cc64), (end_s, self.pedal_at(np.array([end_s]))[0])])
+        before, after = self.pedal[self.pedal[:, 0] < start_s], self.pedal[self.pedal[:, 0] > end_s]
+        return Performance(self.notes, np.concatenate([before, held, after]))
+
     def excerpt(self, start_s: float, seconds: float, *, stretch: float = 1.0, transpose: int = 0) -> "Performance":
         """Return the notes struck in `seconds` of stretched time from `start_s`, which becomes time 0."""
         notes, pedal = self.notes.copy(), self.pedal.copy()

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nachklang.keys import KEY_COUNT, PITCHES
+from nachklang.loudness.typical import DB_PER_STEP, mezzo_level_db
 from training.data.banks import Bank
 
 Array = NDArray[np.float64]
@@ -62,14 +63,13 @@ def draw_instrument(bank: Bank, rng: np.random.Generator, *, wildness: float = 1
 
     concert_pitch = rng.uniform(-0.36, 0.28) if rng.random() < 0.25 else rng.normal(0.02, 0.07)
     stretch = rng.normal(0, 0.1) * ((_PITCHES - 64) / 44) ** 3
-    tilt_db = np.interp(_PITCHES, [21, 36, 60, 76, 90, 108], [-4, -3.5, 0.5, 1.5, -1, -8])
     damping = rng.uniform(70, 190) * 2 ** ((_PITCHES - 48) / 36) * np.exp(uneven(0.2))
     return Instrument(
         bank=bank,
         sample_pitch=_PITCHES + np.clip(uneven(1.2) + drifting(1.0), -4, 4),
         tuning_semitones=wildness * (concert_pitch + stretch) + uneven(rng.uniform(0.01, 0.05)),
-        key_level_db=_MEZZO_DB + tilt_db + drifting(1.2) + uneven(0.9),
-        db_per_step=0.33 + wildness * rng.uniform(-0.04, 0.05),
+        key_level_db=mezzo_level_db(_PITCHES) + drifting(1.2) + uneven(0.9),
+        db_per_step=DB_PER_STEP + wildness * rng.uniform(-0.04, 0.05),
         soft_drop_db=rng.uniform(4, 14) * np.interp(_PITCHES, [60, 96], [1, 1.6]),
         voicing_steps=wildness * rng.normal(0, 5) + uneven(3),
         microphone_mix=np.clip(0.5 + wildness * rng.uniform(-0.7, 0.7) + uneven(0.2), 0, 1),

@@ -65,8 +65,8 @@ def _fault(comparison: Comparison, span: Indices, top: set[int]) -> Fault | None
         melody, others = span[in_line], span[~in_line]
         if len(melody) < 2 or len(others) < 2:
             continue
-        scatter = comparison.error("velocity") * math.sqrt(1 / len(melody) + 1 / len(others))
-        least = _LEADING_STEPS + _SURE * math.hypot(scatter, comparison.error("register"))
+        scatter = comparison.errors.velocity * math.sqrt(1 / len(melody) + 1 / len(others))
+        least = _LEADING_STEPS + _SURE * math.hypot(scatter, comparison.errors.register)
         own, *model = (each.velocity[melody].mean() - each.velocity[others].mean() for each in comparison.players)
         if model:
             weight = (model[0] - own) / least if model[0] >= _LEADING_STEPS and own <= scatter else 0

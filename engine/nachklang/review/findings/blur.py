@@ -1,6 +1,7 @@
 """A pedal held across a change of harmony."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
@@ -17,38 +18,53 @@ _BLUR = Kind(
 )
 KINDS = (_BLUR,)
 _HARMONY_S = 0.7
-_BEFORE_S, _AFTER_S = 0.3, 0.4
+_BEFORE_S, _AFTER_S = 0.25, 0.45
 """A change of pedal belongs to a chord when it is this near."""
 _CHORDS_AROUND = 12
+_HELD = 0.5
+_SLIGHT_CHANGE, _CLEAR_CHANGE = 0.15, 0.36
+_NEAR_S, _ALSO = 4.0, 0.6
+"""Another missed change this near counts this much."""
 
 
 def faults(comparison: Comparison) -> Iterator[Fault]:
-    own, model = comparison.own, comparison.model
-    marked_q = np.array(comparison.score.pedal_marks).reshape(-1, 2)
+    """An estimated pedal misses a quick change now and then. So evidence is added up over each unbroken press."""
+    exact = all(player.take.measured for player in comparison.players)
     for chords in comparison.passages:
-        for number, chord in enumerate(chords[1:], 1):
-            held = _shallowest(own, chord, slack_s=3 * own.errors.pedal_s)
-            if held < (0.6 if own.take.measured else 0.7):
-                continue
-            before = np.concatenate(chords[max(number - _CHORDS_AROUND, 0) : number])
-            change = _change_of_harmony(comparison, before, chord, np.concatenate(chords[number:][:_CHORDS_AROUND]))
-            at_q = comparison.onset_q[chord[0]]
-            if model:
-                if not np.isfinite(model.time_of(chord)):
-                    continue
-                lifted = held - _shallowest(model, chord, slack_s=0)
-                weight = min(lifted / (0.4 + 2.5 * comparison.error("pedal_s")), change / 0.15)
-            elif ((marked_q[:, 0] < at_q - 0.25) & (at_q + 0.25 < marked_q[:, 1])).any():
-                continue
-            else:
-                weight = min(held / (0.6 if own.take.measured else 0.8), change / 0.36)
-            if weight >= 1:
-                yield Fault(_BLUR, tuple(chord.tolist()), weight + change)
+        held = [_shallowest(comparison.own, chord) for chord in chords]
+        for is_down, numbers in groupby(range(1, len(chords)), lambda number: held[number] >= _HELD):  # noqa: B023
+            weights = {n: _evidence(comparison, chords, n, held[n], exact=exact) for n in numbers if is_down}
+            times_s = {number: comparison.own.time_of(chords[number]) for number, weight in weights.items() if weight}
+            for number, time_s in times_s.items():
+                total = weights[number] + sum(
+                    _ALSO * weights[other] for other in times_s if _HARMONY_S < abs(times_s[other] - time_s) < _NEAR_S
+                )
+                if total >= 1 and weights[number] >= 0.3:
+                    yield Fault(_BLUR, tuple(chords[number].tolist()), min(total, 3) + 0.3)
 
 
-def _shallowest(player: Playing, chord: Indices, slack_s: float) -> float:
+def _evidence(comparison: Comparison, chords: list[Indices], number: int, held: float, *, exact: bool) -> float:
+    """Return 1 or more for a missed change that is beyond doubt by itself."""
+    chord, before = chords[number], np.concatenate(chords[max(number - _CHORDS_AROUND, 0) : number])
+    change = _change_of_harmony(comparison, before, chord, np.concatenate(chords[number : number + _CHORDS_AROUND]))
+    if model := comparison.model:
+        if change < _SLIGHT_CHANGE or not np.isfinite(model.time_of(chord)):
+            return 0.0
+        lifted = held - _shallowest(model, chord)
+        if exact:
+            return 1 + change if lifted >= 0.45 else 0.0
+        return float(np.clip((lifted - 0.3) / 0.45, 0, 1.2) * min(change / 0.55, 1.2))
+    at_q = comparison.onset_q[chord[0]]
+    if change < _CLEAR_CHANGE or any(down + 0.25 < at_q < up - 0.25 for down, up in comparison.score.pedal_marks):
+        return 0.0
+    return (
+        (1 + change) * (held >= 0.6) if exact else float(np.clip((held - 0.45) / 0.4, 0, 1.2) * min(change / 0.5, 1.2))
+    )
+
+
+def _shallowest(player: Playing, chord: Indices) -> float:
     time_s = player.time_of(chord)
-    return float(player.depths(time_s - _BEFORE_S - slack_s, time_s + _AFTER_S + slack_s).min())
+    return float(player.depths(time_s - _BEFORE_S, time_s + _AFTER_S).min())
 
 
 def _change_of_harmony(comparison: Comparison, before: Indices, chord: Indices, after: Indices) -> float:

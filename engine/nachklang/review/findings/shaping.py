@@ -84,7 +84,7 @@ def _judged(
     if (spread := progress @ progress) < 0.1:
         return
     own, *model = (sign * progress @ player.velocity[places] / spread for player in comparison.players)
-    error = math.hypot(comparison.error("velocity") / math.sqrt(spread), comparison.error("register"))
+    error = math.hypot(comparison.errors.velocity / math.sqrt(spread), comparison.errors.register)
     if model:
         missing = model[0] - own if model[0] >= expected and own < model[0] / 3 else 0
         weight = missing / (_AUDIBLE_STEPS / 2 + sure * error)
