@@ -7,6 +7,7 @@ unset PYTHONDONTWRITEBYTECODE
 runtime_packages=(
     libportaudio2 libatomic1 libasound2 libegl1 libgl1 libxkbcommon0 libdbus-1-3 libglib2.0-0 libfontconfig1
     libxcb-cursor0 libxkbcommon-x11-0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 fonts-dejavu-core
+    libnss3 libgbm1 libgssapi-krb5-2 libxkbfile1 libxcomposite1 libxdamage1 libxfixes3 libxrandr2 libxtst6 libxcb-dri3-0
 )
 plugin_packages=(cmake g++ juce-modules-source ninja-build pkg-config)
 

@@ -31,18 +31,24 @@ def _peer_speed(context: Context, folder: Path) -> float:
     return float(re.findall(r"([\d.]+) x real time", printed)[-1])
 
 
+def _ours(context: Context) -> tuple[float, float]:
+    """Return the seconds of audio, and of CPU."""
+    seconds, before = 0.0, time.process_time()
+    for path in context.grand:
+        take = analyze_file(path)
+        save_take_and_midi(take, context.scratch, path.stem)
+        seconds += take.duration_s
+    return seconds, time.process_time() - before
+
+
 def run(context: Context) -> None:
     folder = context.grand[0].parent
     # Both sides compile code on their first run.
     _peer_speed(context, gathered(context.grand[:1], context.scratch / "warm-up"))
     analyze_file(context.grand[0])
     # Ours runs before and after the peer, in case the machine's speed drifts.
-    seconds, before = 0.0, time.process_time()
-    for path in context.grand:
-        take = analyze_file(path)
-        save_take_and_midi(take, context.scratch, path.stem)
-        seconds += take.duration_s
-    speed, peer_speed = seconds / (time.process_time() - before), _peer_speed(context, folder)
+    (seconds, first_s), peer_speed, (_, second_s) = _ours(context), _peer_speed(context, folder), _ours(context)
+    speed = 2 * seconds / (first_s + second_s)
     before = _children_cpu_s()
     nachklang("analyze", folder, "-o", context.scratch)
     whole_speed = seconds / (_children_cpu_s() - before)

@@ -12,6 +12,7 @@ from nachklang.audio.meter import InputLevel
 from nachklang.errors import NachklangError, describe
 from nachklang.live import protocol
 from nachklang.live.recording import Recording
+from nachklang.profiles.profile import outdated
 from nachklang.takes.events import Trail
 from nachklang.workers import Worker, do_without_scipy
 
@@ -53,6 +54,7 @@ class LiveSession:
         """Start afresh on another source."""
         self.close()
         self.setup, self._record_to = setup, record_to
+        self.notices += outdated(setup.piano)
         self.state: Literal["starting", "listening", "lost", "ended", "failed"] = "starting"
         self.trouble: str | None = None
         self.source: protocol.Opened | None = None
