@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,6 +21,20 @@ def fill(out, frames, *_):
 with sounddevice.OutputStream(48000, channels=1, device="system", callback=fill):
     for line in sys.stdin:
         place[0] = 0
+"""
+_WATCHER = """
+import sys, time, jack
+while True:
+    try:
+        client = jack.Client("watcher", no_start_server=True)
+        break
+    except jack.JackOpenError:
+        time.sleep(0.05)
+while not all(any(name in port.name for port in client.get_ports()) for name in sys.argv[1:]):
+    time.sleep(0.02)
+time.sleep(0.05)
+client.close()
+time.sleep(0.05)
 """
 PLAYER_DEVICE = "PortAudio"
 
@@ -90,12 +103,9 @@ def jack_server(period: int = 512) -> Iterator["subprocess.Popen[str]"]:
         yield server
 
 
-def wait_for_jack_port(name: str) -> None:
-    deadline = time.monotonic() + 60
-    while name not in subprocess.run(["jack_lsp"], capture_output=True, text=True, check=False).stdout:
-        if time.monotonic() > deadline:
-            raise TimeoutError(f"no JACK port {name}")
-        time.sleep(0.1)
+def wait_for_jack_port(*names: str) -> None:
+    """One client does all the looking. One that leaves just as a program opens its second can stall JACK for good."""
+    subprocess.run([sys.executable, "-c", _WATCHER, *names], capture_output=True, check=True, timeout=90)
 
 
 @contextmanager
@@ -120,6 +130,5 @@ def jack_synth(soundfont: Path) -> Iterator[str]:
     name = "sampled-piano"
     options = ["-a", "jack", "-m", "jack", "-r", 48_000, "-o", f"audio.jack.id={name}", "-o", f"midi.jack.id={name}"]
     with running(["fluidsynth", "-q", *options, soundfont], shell=True):
-        wait_for_jack_port(f"{name}:midi_00")
-        wait_for_jack_port(f"{name}:right")
+        wait_for_jack_port(f"{name}:midi_00", f"{name}:right")
         yield name
