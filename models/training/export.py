@@ -73,7 +73,7 @@ def export_touch(touch: Touch, folder: Path) -> None:
     _write(touch, inputs, ["corrections"], free, folder / contract.TOUCH)
 
 
-_PARTS: dict[str, tuple[type[nn.Module], Callable[..., None]]] = {
+PARTS: dict[str, tuple[type[nn.Module], Callable[..., None]]] = {
     "listener": (Listener, export_listener),
     "pedal_refiner": (PedalRefiner, export_pedal_refiner),
     "note_refiner": (NoteRefiner, export_note_refiner),
@@ -86,7 +86,7 @@ def main() -> None:
     parser.add_argument("run", type=Path, help="the folder that training filled")
     parser.add_argument("-o", "--output", type=Path, default=contract.FOLDER, help="default: the shipped models")
     args = parser.parse_args()
-    for name, (make, export) in _PARTS.items():
+    for name, (make, export) in PARTS.items():
         if weights := load_part(args.run, name):
             network = make()
             network.load_state_dict(weights)

@@ -7,11 +7,12 @@ import torch
 import nachklang_models as contract
 from nachklang.audio.spectra import SpectrumStream
 from nachklang.notes.context import FEATURE_COUNT
-from training.export import export_listener, export_note_refiner, export_pedal_refiner, export_touch
+from training.export import PARTS, export_listener, export_note_refiner, export_pedal_refiner, export_touch
 from training.network import DEPTH_STEPS, OUTPUT_SCALES, PEDAL_FEATURES, Listener, initial_state
 from training.note_refiner import ANSWER_SCALES, NoteRefiner, cut_patches
 from training.optimiser import Optimiser
 from training.pedal_refiner import PedalRefiner
+from training.restore import restored
 from training.touch import Touch
 
 torch.set_num_threads(1)
@@ -76,3 +77,9 @@ def test_the_exported_touch_model_equals_the_trained_one(tmp_path):
     export_touch(touch, tmp_path)
     (corrections,) = onnxruntime.InferenceSession(tmp_path / contract.TOUCH).run(None, {"features": features.numpy()})
     np.testing.assert_allclose(corrections, touch(features).detach(), atol=1e-5)
+
+
+@pytest.mark.parametrize("name", PARTS)
+def test_a_shipped_model_is_restored_for_more_training_without_loss(name, tmp_path):
+    PARTS[name][1](restored(name, contract.FOLDER), tmp_path)
+    assert (tmp_path / f"{name}.onnx").read_bytes() == (contract.FOLDER / f"{name}.onnx").read_bytes()
