@@ -17,7 +17,7 @@ settings.load_profile("quick")
 # No test may reach the desktop or the sound server of whoever runs it.
 for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", "NACHKLANG_DEBUG"):
     os.environ.pop(name, None)
-os.environ.update(JACK_DEFAULT_SERVER="nachklang-none", JACK_NO_START_SERVER="1")
+os.environ.update(JACK_DEFAULT_SERVER="nachklang-none", JACK_NO_START_SERVER="1", ORT_DISABLE_TELEMETRY="1")
 
 
 @pytest.fixture(autouse=True)

@@ -62,6 +62,9 @@ class MidiPeer:
     def send(self, *messages):
         print(*messages, sep="\n", file=self._process.stdin, flush=True)
 
+    def kill(self):
+        self._process.kill()
+
     def unplug(self):
         self._process.stdin.close()
         self._process.wait()

@@ -1,4 +1,7 @@
-"""Times as people read them."""
+"""Times as people read them, and how long anything may last."""
+
+LONGEST_S = 12 * 3600
+TOO_LONG = "longer than 12 hours, which is the limit"
 
 
 def clock_text(time_s: float) -> str:

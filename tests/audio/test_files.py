@@ -1,9 +1,9 @@
-import av
 import numpy as np
 import pytest
 import soundfile
 import soxr
 
+from benchmarks.files import DISGUISES
 from nachklang import analyze_file
 from nachklang.audio.files import AudioFile
 from nachklang.system_libraries import missing_library
@@ -18,13 +18,18 @@ def test_all_the_public_test_files_open(data):
             assert sum(map(len, audio.blocks())) > 0, path
 
 
-@pytest.mark.parametrize("suffix", ["MP3", "flac"])
-def test_other_formats_keep_the_clock(clip, clip_take, tmp_path, suffix):
-    audio, rate = soundfile.read(clip)
-    soundfile.write(tmp_path / f"prélude no 1.{suffix}", soxr.resample(audio, rate, 44_100), 44_100)
-    take = analyze_file(tmp_path / f"prélude no 1.{suffix}")
-    assert note_f1(strikes(clip_take), strikes(take)) > 0.9
+@pytest.mark.parametrize("name", DISGUISES)
+def test_a_file_as_people_have_it_gives_the_same_notes_on_the_same_clock(clip, clip_take, tmp_path, name):
+    DISGUISES[name](tmp_path / name, *soundfile.read(clip, dtype="float32"))
+    take = analyze_file(tmp_path / name)
+    assert note_f1(strikes(clip_take), strikes(take)) >= 0.93
     assert take.notes[0].onset_s == pytest.approx(clip_take.notes[0].onset_s, abs=0.015)
+
+
+@pytest.mark.parametrize(("shape", "rate", "cause"), [((9, 65), 8000, "65 channels"), ((50_000, 1), 1, "12 hours")])
+def test_a_file_past_the_limits_is_refused(refused, tmp_path, shape, rate, cause):
+    soundfile.write(tmp_path / "vast.wav", np.zeros(shape), rate)
+    assert cause in refused("analyze", tmp_path / "vast.wav", "-o", tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -59,17 +64,3 @@ def test_mp3_has_no_clicks_between_blocks(clip, tmp_path):
     with AudioFile(tmp_path / "take.mp3") as audio:
         in_blocks = np.concatenate(list(audio.blocks()))[:, 0]
     np.testing.assert_allclose(in_blocks, soundfile.read(tmp_path / "take.mp3")[0], atol=1e-4)
-
-
-def test_a_phone_memo_is_read_on_the_same_clock(clip, clip_take, tmp_path):
-    sound = soxr.resample(soundfile.read(clip, dtype="float32")[0], 16_000, 44_100)
-    with av.open(str(tmp_path / "memo.m4a"), "w") as memo:
-        stream, frame = (
-            memo.add_stream("aac", 44_100, layout="mono"),
-            av.AudioFrame.from_ndarray(sound[None], "fltp", "mono"),
-        )
-        frame.sample_rate, frame.pts = 44_100, 0
-        memo.mux([*stream.encode(frame), *stream.encode(None)])
-    take = analyze_file(tmp_path / "memo.m4a")
-    assert note_f1(strikes(clip_take), strikes(take)) > 0.9
-    assert take.notes[0].onset_s == pytest.approx(clip_take.notes[0].onset_s, abs=0.015)

@@ -1,6 +1,9 @@
 import os
 import re
+import resource
 import signal
+import subprocess
+import threading
 import time
 
 import pytest
@@ -9,6 +12,7 @@ import soundfile
 from benchmarks.context import NACHKLANG, nachklang
 from benchmarks.servers import PLAYER_DEVICE, jack_player, running
 from nachklang import load_take
+from nachklang.live.recording import recover_recordings
 from nachklang.settings import Settings, save_settings
 from tests.score.writing import direction, musicxml, part, play, score_of, tune
 from tests.support import midi_peer, note_f1, strikes, wait_for
@@ -29,10 +33,17 @@ def test_the_terminal_shows_the_bar_of_what_the_piano_sends(jack, tmp_path):
     command = [*NACHKLANG, "live", "--input", "system", "--midi-in", "keys", "--score", tmp_path / "piece.musicxml"]
     with midi_peer("piano") as piano, running(command, piped=True) as live:
         assert "bar ?" in live.stdout.readline()
-        for note, following in zip(played, [*played[1:], played[-1]], strict=True):
-            piano.send(f"90{note.pitch:02x}40")
-            time.sleep((following.onset_s - note.onset_s) / 2)
-        wait_for(lambda: re.search("bar 7 beat 4 .* score: pp", live.stdout.readline()))
+        lines = []
+        threading.Thread(target=lambda: lines.extend(live.stdout), daemon=True).start()
+
+        def play_the_passage():
+            for note, following in zip(played, [*played[1:], played[-1]], strict=True):
+                piano.send(f"90{note.pitch:02x}40")
+                time.sleep((following.onset_s - note.onset_s) / 2)
+            time.sleep(1)
+
+        # The follower may still be compiling when the first one is played.
+        wait_for(lambda: re.search("bar 7 beat 4 .* score: pp", "".join(lines)), play_the_passage, patience_s=120)
 
 
 def test_an_unreadable_score_gets_one_line_and_a_take_is_still_saved(refused, clip, tmp_path):
@@ -81,13 +92,35 @@ def test_sound_through_a_real_jack_server_is_heard(jack, clip, clip_take, tmp_pa
     assert max(depth for _, depth in take.pedal) > 0.5
 
 
-def test_a_killed_recorder_leaves_its_sound(jack, tmp_path):
-    with running([*NACHKLANG, "live", "--input", "system", "--record", tmp_path], piped=True) as live:
-        wait_for(lambda: live.stdout.readline().startswith("0:02"))
+def test_a_killed_recorder_leaves_its_take_for_the_next_start(command, jack, clip, tmp_path):
+    recorder = [*NACHKLANG, "live", "--input", "system", "--midi-in", "keys", "--record", tmp_path]
+    with midi_peer("piano") as piano, running(recorder, piped=True) as live:
+        live.stdout.readline()
+        piano.send("903c46")
+        wait_for(lambda: "C4 v70" in live.stdout.readline())
+        assert recover_recordings() == ([], [])
+        for _ in range(8):
+            line = live.stdout.readline()
         os.kill(live.pid, signal.SIGKILL)
-    time.sleep(0.5)
     (path,) = tmp_path.glob("*.wav")
-    assert soundfile.info(path).duration > 1.4
+    assert f"{path}: this recording was interrupted" in command("live", "--input", clip, "--seconds", 0, "--mute")[2]
+    take, shown_s = load_take(path.with_suffix(".measured.json")), int(line[2:4])
+    assert [(note.pitch, note.velocity) for note in take.notes] == [(60, 70)]
+    assert min(take.duration_s, soundfile.info(path).duration) > max(shown_s - 1, 1)
+    assert recover_recordings() == ([], [])
+
+
+def test_a_full_disk_stops_the_recording_and_not_the_meters(clip, tmp_path):
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+
+    flags = ["--input", clip, "--record", tmp_path, "--mute", "--seconds", "3"]
+    live = subprocess.run([*NACHKLANG, "live", *flags], capture_output=True, text=True, preexec_fn=limit_files)
+    assert live.returncode == 2
+    assert re.fullmatch(r".*clip.wav: cannot write: .*; the recording has stopped\n", live.stderr)
+    assert "notes in 0:03" in live.stdout
+    assert 1 <= soundfile.info(tmp_path / "clip.wav").duration < 2
+    assert load_take(tmp_path / "clip.json").notes
 
 
 def test_a_window_goes_on_without_a_remembered_port_that_has_gone(jack, monkeypatch, tmp_path):

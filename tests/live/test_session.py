@@ -1,11 +1,10 @@
-import subprocess
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.servers import jack_server
+from benchmarks.servers import PLAYER_DEVICE, jack_player, jack_server, stop_server
 from nachklang import NachklangError, Note, load_take
 from nachklang.live.hearing import Hearing
 from nachklang.live.level_check import gain_after_check
@@ -15,10 +14,11 @@ from nachklang.takes.events import Events
 from tests.support import midi_peer, wait_for
 
 
-def test_the_pianos_own_midi_is_kept_apart_as_measured(jack, tmp_path):
+def test_the_pianos_own_midi_is_kept_apart_as_measured(jack, clip, tmp_path):
     with (
+        jack_player(clip),
         midi_peer("Piano") as keyboard,
-        closing(LiveSession(Setup(source="system", midi_in="piano"), tmp_path)) as session,
+        closing(LiveSession(Setup(source=PLAYER_DEVICE, midi_in="piano"), tmp_path)) as session,
     ):
         wait_for(lambda: session.recording, session.poll)
         keyboard.send("b04050", "903c46", "993c46", "903c00")
@@ -40,10 +40,7 @@ def test_a_lost_device_keeps_the_take_and_is_opened_again(jack, tmp_path):
         wait_for(lambda: session.state == "lost", session.poll)
         assert "system" in session.notices[0]
         assert load_take(session.saved[0]).duration_s > 1
-        try:
-            jack.wait(10)
-        except subprocess.TimeoutExpired:
-            jack.kill()
+        stop_server(jack)
         with jack_server(1024):
             lost_s = session.time_s
             wait_for(lambda: session.time_s > lost_s + 0.2, session.poll)
@@ -69,3 +66,32 @@ def test_the_level_check_brings_mezzo_forte_to_the_same_level_from_any_gain():
     assert gain_after_check(played(-50), 0) == gain_after_check(played(-44), 6) == 16
     with pytest.raises(NachklangError, match="heard 2 notes"):
         gain_after_check(played(-50)[:2], 0)
+
+
+def test_a_midi_port_that_goes_lets_go_and_is_opened_again(jack):
+    with midi_peer("Piano") as keyboard, closing(LiveSession(Setup(source="system", midi_in="piano"))) as session:
+        wait_for(lambda: session.time_s, session.poll)
+        keyboard.send("b0407f", "903c46")
+        wait_for(lambda: session.measured.notes, session.poll)
+        keyboard.unplug()
+        wait_for(lambda: session.measured.notes[0].release_s, session.poll)
+        assert (session.state, session.measured.pedal_depth) == ("listening", 0)
+        assert "the MIDI input has gone" in session.notices.pop()
+        with midi_peer("Piano") as keyboard:
+            wait_for(lambda: session.notices, session.poll)
+            keyboard.send("903e46")
+            wait_for(lambda: len(session.measured.notes) == 2, session.poll)
+
+
+def test_a_source_that_leaves_the_server_is_missed_and_found_again(jack, clip):
+    with ExitStack() as stack:
+        with jack_player(clip):
+            session = stack.enter_context(closing(LiveSession(Setup(source=PLAYER_DEVICE))))
+            wait_for(lambda: session.time_s, session.poll)
+        wait_for(lambda: session.state == "lost", session.poll)
+        with jack_player(clip) as player:
+            wait_for(lambda: session.state == "listening", session.poll)
+            print(file=player.stdin, flush=True)
+            wait_for(lambda: session.heard.notes, session.poll)
+            session.close()
+    assert ["has gone" in session.notices[0], "is back" in session.notices[1]] == [True, True]

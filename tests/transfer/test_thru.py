@@ -6,7 +6,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
 from benchmarks.context import NACHKLANG
-from benchmarks.servers import running
+from benchmarks.servers import jack_server, running, stop_server
 from nachklang import find_piano
 from nachklang.settings import Settings, load_settings
 from nachklang.transfer.session import ThruSession
@@ -90,3 +90,20 @@ def test_the_window_connects_shows_nudges_and_bypasses(jack, qt):
         assert played() == 50
         window.close()
     assert load_settings().nudges_for("disklavier-upright") == {93: 1}
+
+
+def test_thru_outlasts_its_jack_server(jack):
+    with closing(ThruSession(TransferTable())) as thru:
+        with midi_peer("piano") as piano:
+            thru.connect(Wiring("piano-out", "piano-in"))
+            thru.wait_until_connected()
+            stop_server(jack)
+            wait_for(lambda: thru.state == "lost", thru.poll)
+            assert "the JACK server has stopped" in thru.status
+            piano.kill()
+        with jack_server(1024), midi_peer("piano") as piano:
+            wait_for(lambda: thru.state == "connected", thru.poll)
+            piano.send("903c40")
+            wait_for(lambda: piano.received[-1:] == ["903c40"], thru.poll)
+            assert {"b04000", "b07b00"} <= set(piano.received)
+            thru.close()

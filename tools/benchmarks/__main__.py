@@ -12,7 +12,7 @@ _NAMES = (
     "accuracy", "latency", "speed", "memory", "window",
     "loudness", "listening", "transfer", "thru",
     "informed", "intensity", "following", "pedalling", "findings", "reviewing",
-    "plugin", "robustness", "adapting",
+    "plugin", "robustness", "errors", "pedal", "adapting", "files", "faults", "endurance",
 )  # fmt: skip
 
 
@@ -26,6 +26,7 @@ def main() -> None:
     if not (args.shared / "data").is_dir():
         parser.error(f"{args.shared}: no data folder here; name its parent with --shared")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # for the peers too
     for name in args.names or _NAMES:
         with tempfile.TemporaryDirectory() as scratch:
             os.environ["NACHKLANG_HOME"] = scratch

@@ -103,6 +103,14 @@ def jack_server(period: int = 512) -> Iterator["subprocess.Popen[str]"]:
         yield server
 
 
+def stop_server(server: "subprocess.Popen[str]") -> None:
+    server.terminate()
+    try:
+        server.wait(10)
+    except subprocess.TimeoutExpired:
+        server.kill()
+
+
 def wait_for_jack_port(*names: str) -> None:
     """One client does all the looking. One that leaves just as a program opens its second can stall JACK for good."""
     subprocess.run([sys.executable, "-c", _WATCHER, *names], capture_output=True, check=True, timeout=90)

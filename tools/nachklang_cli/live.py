@@ -10,6 +10,7 @@ from nachklang.clock import clock_text
 from nachklang.errors import NachklangError
 from nachklang.live.following import Following
 from nachklang.live.protocol import Setup
+from nachklang.live.recording import Recovered, recover_recordings
 from nachklang.live.session import LiveSession
 from nachklang.profiles.library import find_piano
 from nachklang.settings import Settings
@@ -56,6 +57,10 @@ def run(args: argparse.Namespace) -> int:
         if args.score or args.against:
             following = cleanup.enter_context(closing(Following(args.score, args.against)))
         session = cleanup.enter_context(closing(opener(args, settings)))
+        recovered, unrecovered = recover_recordings()
+        for each in recovered:
+            warn(str(each))
+        session.notices += unrecovered
         unreadable = _score_trouble(following)
         if unreadable and not args.record:
             raise NachklangError(unreadable)
@@ -67,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
             return asked_to_stop() or (args.seconds is not None and session.time_s >= args.seconds)
 
         if windowed or args.screenshot:
-            _show_window(session, settings, args, finished, following)
+            _show_window(session, settings, args, finished, following, recovered)
         else:
             session.wait_until_open()
             show_meters(session, finished, following)
@@ -134,13 +139,18 @@ def _show_window(
     args: argparse.Namespace,
     finished: Callable[[], bool],
     following: Following | None,
+    recovered: list[Recovered],
 ) -> None:
     # Qt loads while the other process loads the models.
     from nachklang_gui import app
+    from nachklang_gui.monitor.recovery import offer_recovered
     from nachklang_gui.monitor.window import MonitorWindow
 
     app.application()
     window = MonitorWindow(session, settings, args.piano, following)
     session.wait_until_open()
+    if recovered:
+        window.show()
+        offer_recovered(window, recovered, window.play)
     unattended = app.is_offscreen() or args.seconds is not None or args.screenshot
     app.run(window, lambda: finished() or bool(unattended and session.is_over), args.screenshot)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import onnxruntime
 from numpy.typing import NDArray
 
 import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
 from nachklang.errors import NachklangError
+from nachklang.inference import Session, open_session
 
 _FRAMES_PER_RUN = 16
 """Longer runs fall out of the processor's cache."""
@@ -20,15 +20,11 @@ _STRING_BINS = slice(45, None)
 
 
 @cache
-def session(name: str) -> onnxruntime.InferenceSession:
+def session(name: str) -> Session:
     path = contract.FOLDER / name
     if not path.is_file():
         raise NachklangError(f"{path}: the model is missing; install Nachklang again")
-    options = onnxruntime.SessionOptions()
-    # One thread: the graphs are small, and a pool would spin between calls. Batches use a process a core.
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.log_severity_level = 3
-    return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
+    return open_session(path)
 
 
 @dataclass(frozen=True)

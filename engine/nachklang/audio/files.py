@@ -14,12 +14,14 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
+from nachklang.clock import LONGEST_S, TOO_LONG
 from nachklang.errors import NachklangError, file_errors
 from nachklang.quiet import quiet_stderr
 
 Blocks = Generator[NDArray[np.float32], None, None]
 _BLOCK_FRAMES = 32_768
 _LARGEST_HEADER_BYTES = 4096
+_MOST_CHANNELS = 64
 
 
 class _ForwardOnly(soundfile.SoundFile):  # type: ignore[misc]
@@ -53,6 +55,9 @@ class AudioFile:
                 file.seek(0)
                 self._blocks = self._open_with_ffmpeg(file, stack)
             stack.callback(self._blocks.close)
+            if self.channel_count > _MOST_CHANNELS:
+                raise NachklangError(f"{path}: it has {self.channel_count} channels, and the limit is {_MOST_CHANNELS}")
+            self._check_length(self.duration_s)
             self._stack = stack.pop_all()
 
     def blocks(self) -> Iterator[NDArray[np.float32]]:
@@ -67,6 +72,10 @@ class AudioFile:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         self.close()
+
+    def _check_length(self, seconds: float) -> None:
+        if seconds > LONGEST_S:
+            raise NachklangError(f"{self.path}: {TOO_LONG}")
 
     def _damaged(self, frames_read: int) -> NachklangError:
         return NachklangError(f"{self.path}: damaged or cut short after {frames_read / self.sample_rate:.1f} s")
@@ -83,6 +92,7 @@ class AudioFile:
             try:
                 while len(block := sound.read(_BLOCK_FRAMES, dtype="float32", always_2d=True)):
                     done += len(block)
+                    self._check_length(done / self.sample_rate)
                     yield block
             except soundfile.SoundFileError as error:
                 raise self._damaged(done) from error
@@ -109,6 +119,7 @@ class AudioFile:
                 for packed in container.decode(stream):
                     for frame in to_float.resample(packed):
                         done += frame.samples
+                        self._check_length(done / self.sample_rate)
                         yield np.asarray(frame.to_ndarray(), np.float32).T
             except (av.FFmpegError, ValueError) as error:
                 raise self._damaged(done) from error

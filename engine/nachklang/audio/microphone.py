@@ -10,12 +10,14 @@ from nachklang.audio.devices import find_input, portaudio
 from nachklang.audio.files import check_channel
 from nachklang.audio.ring import RingBuffer
 from nachklang.errors import NachklangError
+from nachklang.jack_watch import JackWatch
 from nachklang.quiet import quiet_stderr
 
 _RING_S = 20
 _LATENCY_S = 0.02
 _FIRST_SOUND_S = 5.0
 _LOST_AFTER_S = 0.7
+_LOOK_EVERY_S = 0.2
 
 
 class Microphone:
@@ -40,7 +42,10 @@ class Microphone:
                 )
         except audio.PortAudioError as error:
             raise self._refusal(error) from error
-        self._latency_s = float(self._stream.latency)
+        # For a JACK client that states none, PortAudio reports 2**32 frames.
+        self._latency_s = float(self._stream.latency if self._stream.latency < 1 else _LATENCY_S)
+        self._watch = JackWatch() if device.system.startswith("JACK") else None
+        self._jack_name, self._looked_at = audio.query_devices(device.index)["name"], 0.0
 
     def _fill(self, data: bytes, frames: int, times: object, status: Any) -> None:
         """The audio callback. It may copy and count, and nothing else."""
@@ -66,6 +71,10 @@ class Microphone:
 
     def read(self) -> NDArray[np.float32]:
         """Return what has arrived, without waiting: (frames, channels)."""
+        if self._watch and time.monotonic() - self._looked_at > _LOOK_EVERY_S:
+            self._looked_at = time.monotonic()
+            if not self._watch.has_source(self._jack_name):
+                raise NachklangError(f"{self.name}: the audio input has gone")
         block = self._ring.read()
         if len(block):
             self._deadline = time.monotonic() + _LOST_AFTER_S
@@ -79,6 +88,8 @@ class Microphone:
     def close(self) -> None:
         with quiet_stderr():
             self._stream.close()
+        if self._watch:
+            self._watch.close()
 
     def _refusal(self, error: Exception) -> NachklangError:
         cause = str(error.args[0]).rpartition(": ")[2].lower()

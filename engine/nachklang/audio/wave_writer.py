@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.errors import NachklangError, file_errors
+from nachklang.clock import LONGEST_S
+from nachklang.errors import file_errors
 from nachklang.storage import make_folder
 
 _SAMPLE_BYTES = 3
@@ -24,6 +25,11 @@ class WaveWriter:
         self._wave = wave.Wave_write(self._file)
         self._wave.setparams((1, _SAMPLE_BYTES, sample_rate, 0, "NONE", ""))
         self._waiting: list[NDArray[np.float32]] = []
+
+    @property
+    def is_full(self) -> bool:
+        """The header cannot count past 4 GB."""
+        return self._file.tell() > _LARGEST_BYTES or self._wave.tell() > (LONGEST_S - 60) * self._wave.getframerate()
 
     def write(self, block: NDArray[np.float32]) -> None:
         """Take (frames, channels)."""
@@ -45,8 +51,6 @@ class WaveWriter:
         samples, self._waiting = np.concatenate(self._waiting), []
         if not self._wave.tell():
             self._wave.setnchannels(samples.shape[1])
-        if self._file.tell() > _LARGEST_BYTES:
-            raise NachklangError(f"{self.path}: a WAV file cannot grow past 4 GB")
         words = np.rint(np.nan_to_num(samples).clip(-1, 1) * (2**23 - 1)).astype(np.int32, order="C").view(np.uint8)
         low_bytes = words.reshape(-1, 4)[:, :3] if np.little_endian else words.reshape(-1, 4)[:, 1:]
         with file_errors(self.path, "write"):

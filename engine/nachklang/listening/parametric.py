@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import onnx
-import onnxruntime
 from numpy.typing import NDArray
 from onnx import helper, numpy_helper
 from scipy.optimize import isotonic_regression
@@ -19,6 +18,7 @@ from nachklang.audio.resampling import resample
 from nachklang.calibration.hearing import BEFORE_S, Tone
 from nachklang.calibration.measuring import tone_table
 from nachklang.errors import NachklangError
+from nachklang.inference import open_session
 from nachklang.keys import LOWEST_PITCH, pitch_name
 from nachklang.loudness.scales import phon, sone
 from nachklang.profiles.curves import rising
@@ -115,8 +115,7 @@ def _as_onnx(weights: Array, scores: Array, log_sones: Array) -> bytes:
 
 
 def predict_sone(model: bytes, features: Array) -> Array:
-    session = onnxruntime.InferenceSession(model, providers=["CPUExecutionProvider"])
-    return np.asarray(session.run(None, {"mel_db": features.astype(np.float32)})[0][:, 0], float)
+    return np.asarray(open_session(model).run(None, {"mel_db": features.astype(np.float32)})[0][:, 0], float)
 
 
 @dataclass(frozen=True)

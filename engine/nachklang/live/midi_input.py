@@ -12,19 +12,32 @@ from nachklang.profiles.profile import Profile
 from nachklang.takes.events import Events
 
 _CHECK_EVERY_S = 0.2
+_OPEN_EVERY_S = 2.0
 
 
 class MidiInput:
     """Reconnects by name when the port has been away."""
 
-    def __init__(self, name: str, piano: Profile | None, now_s: Callable[[], float]) -> None:
+    def __init__(self, name: str, piano: Profile | None, now_s: Callable[[], float], *, may_be_away: bool) -> None:
         self._now_s = now_s
         self._reader = KeyboardReader(piano)
         self._arrived: deque[tuple[list[int], float]] = deque()
         self._checked_at = time.monotonic()
-        self._port, self._away = Port(name, "input"), False
+        self._port: Port | None = None
+        self.name, self._away = name, True
+        try:
+            self._connect()
+        except NachklangError:
+            if not may_be_away:
+                raise
+
+    def _connect(self) -> None:
+        if self._port:
+            self._port.reopen()
+        else:
+            self._port = Port(self.name, "input")
         self._port.listen(self._receive)
-        self.name = self._port.name
+        self.name, self._away = self._port.name, False
 
     def _receive(self, message: list[int]) -> None:
         self._arrived.append((message, self._now_s()))
@@ -35,13 +48,12 @@ class MidiInput:
             self._reader.read(*self._arrived.popleft(), into)
         if time.monotonic() - self._checked_at < _CHECK_EVERY_S:
             return None
-        self._checked_at = time.monotonic()
-        present = self._port.is_present()
+        # Opening a port takes a while, and disturbs a JACK server.
+        self._checked_at = time.monotonic() + (0 if self._port else _OPEN_EVERY_S)
+        present = self._port.is_present() if self._port else True
         if present and self._away:
             with suppress(NachklangError):
-                self._port.reopen()
-                self._port.listen(self._receive)
-                self._away = False
+                self._connect()
                 return f"{self.name}: the MIDI input is back"
         elif not present and not self._away:
             self._away = True
@@ -51,4 +63,5 @@ class MidiInput:
         return None
 
     def close(self) -> None:
-        self._port.close()
+        if self._port:
+            self._port.close()

@@ -50,7 +50,7 @@ class Monitor:
         self._wave: WaveWriter | None = None
         self._midi = self._speaker = None
         if setup.midi_in is not None:
-            midi = MidiInput(setup.midi_in, setup.piano, lambda: start_s + source.now_s())
+            midi = MidiInput(setup.midi_in, setup.piano, lambda: start_s + source.now_s(), may_be_away=start_s > 0)
             self._midi = cleanup.enter_context(closing(midi))
         self._hearing = Hearing(source.sample_rate, setup.piano, setup.gain_db, start_s)
         self._meter, self._level = InputMeter(source.sample_rate), InputLevel()
@@ -92,12 +92,12 @@ class Monitor:
                 case protocol.Pause(paused) if isinstance(self._source, FilePlayer):
                     (self._source.pause if paused else self._source.start)()
                 case protocol.Record(folder):
-                    self._stop_recording()
-                    if folder:
-                        self._start_recording(folder)
+                    self._record(folder)
         return True
 
     def _hear(self, block: NDArray[np.float32]) -> None:
+        if self._wave and self._wave.is_full:
+            self._record(self._wave.path.parent)
         if self._wave:
             try:
                 self._wave.write(block)
@@ -117,7 +117,10 @@ class Monitor:
         known, self._dropouts = self._dropouts, self._source.dropouts + self._hearing.skips
         self._report(protocol.Tick(self._hearing.time_s, self._level, self._dropouts - known, clipped, heard, measured))
 
-    def _start_recording(self, folder: Path) -> None:
+    def _record(self, folder: Path | None) -> None:
+        self._stop_recording()
+        if not folder:
+            return
         source = self._setup.source
         stem = source.stem if isinstance(source, Path) else time.strftime("take-%Y-%m-%d-%H%M%S")
         try:

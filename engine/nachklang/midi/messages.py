@@ -9,6 +9,8 @@ SOSTENUTO = 66
 SOFT = 67
 VELOCITY_PREFIX = 88
 ALL_SOUND_OFF = 120
+RESET_CONTROLLERS = 121
 ALL_NOTES_OFF = 123
+"""The changes of mode, which come after it, also end every note."""
 
 DRUM_CHANNEL = 9

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from nachklang.choosing import choose
 from nachklang.errors import NachklangError
+from nachklang.jack_watch import JackWatch
 from nachklang.quiet import quiet_stderr
 from nachklang.system_libraries import library_errors
 
@@ -26,10 +27,12 @@ def _rtmidi() -> Any:
     return rtmidi
 
 
-def _clients(direction: Direction, name: str = CLIENT_NAME) -> list[Any]:
+def _clients(direction: Direction, name: str = CLIENT_NAME, have: Sequence[Any] = ()) -> list[Any]:
     """rtmidi does not fall back by itself: without an ALSA sequencer it raises, even where JACK runs."""
-    rtmidi, clients = _rtmidi(), []
+    rtmidi, clients = _rtmidi(), list(have)
     for api in rtmidi.get_compiled_api():
+        if api in (client.get_current_api() for client in clients):
+            continue
         try:
             with quiet_stderr():
                 if direction == "input":
@@ -56,12 +59,27 @@ def _release(clients: list[Any]) -> None:
             client.delete()
 
 
+def _looker() -> str:
+    """Two JACK clients that ask for one name at the same moment can get in each other's way."""
+    return f"{CLIENT_NAME} {os.getpid()}"
+
+
 def port_names(direction: Direction) -> list[str]:
-    # Two JACK clients that ask for one name at the same moment can get in each other's way.
-    clients = _clients(direction, f"{CLIENT_NAME} {os.getpid()}")
+    clients = _clients(direction, _looker())
     names = [name for client in clients for name in _names(client)]
     _release(clients)
     return names
+
+
+def wait_for_port(name: str, direction: Direction, pause: Callable[[], object]) -> None:
+    """`name` is a whole name. One set of clients does all the looking, since each new one disturbs a JACK server."""
+    clients: list[Any] = []
+    try:
+        while not clients or not (is_virtual(name) or any(name in _names(client) for client in clients)):
+            pause()
+            clients = _clients(direction, _looker(), clients)
+    finally:
+        _release(clients)
 
 
 def is_virtual(name: str) -> bool:
@@ -89,6 +107,8 @@ class Port:
             raise NachklangError(f"{wanted}: cannot open the MIDI {direction}: {error}") from error
         finally:
             _release([client for client in clients if client is not self._client])
+        on_jack = self._client.get_current_api() == _rtmidi().API_UNIX_JACK
+        self._watch = JackWatch() if on_jack and direction == "input" else None
 
     def _open(self, wanted: str, direction: Direction, clients: list[Any]) -> str:
         if is_virtual(wanted):
@@ -150,7 +170,9 @@ class Port:
             self._client.send_message(message)
 
     def is_present(self) -> bool:
-        """rtmidi says nothing when a device is unplugged, so this has to be asked."""
+        """rtmidi says nothing when a device is unplugged, so this has to be asked. May raise ServerGoneError."""
+        if self._watch:
+            self._watch.check(self.name)
         return is_virtual(self.name) or self.name in _names(self._client)
 
     def close(self) -> None:
@@ -159,3 +181,5 @@ class Port:
         if client:
             time.sleep(_SETTLE_S)  # for the last messages to leave
             _release([client])
+            if self._watch:
+                self._watch.close()

@@ -20,6 +20,11 @@ class Events:
     released: list[Note] = field(default_factory=list)
     pedal: list[PedalPoint] = field(default_factory=list)
 
+    def extend(self, later: "Events") -> None:
+        self.notes += later.notes
+        self.released += later.released
+        self.pedal += later.pedal
+
 
 class Trail:
     """Events, gathered."""

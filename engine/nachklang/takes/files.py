@@ -5,12 +5,14 @@ import os
 from pathlib import Path
 from typing import Any
 
+from nachklang.clock import LONGEST_S
 from nachklang.keys import PITCHES
 from nachklang.notes.note import Note
 from nachklang.storage import read_document, write_document
 from nachklang.takes.take import Take
 
 _VERSION = 1
+_LATEST_S = LONGEST_S + 1
 
 
 def save_take(take: Take, path: str | os.PathLike[str]) -> None:
@@ -23,10 +25,13 @@ def load_take(path: str | os.PathLike[str]) -> Take:
     with read_document(Path(path), "take", _VERSION) as fields:
         return Take(
             source=str(fields["source"]),
-            duration_s=_number(fields["duration_s"], "duration_s", 0),
+            duration_s=_number(fields["duration_s"], "duration_s", 0, _LATEST_S),
             notes=tuple(_note(row, number) for number, row in enumerate(fields["notes"], 1)),
             pedal=tuple(
-                (_number(time_s, f"pedal point {number}'s time", 0), _number(depth, f"pedal point {number}", 0, 1))
+                (
+                    _number(time_s, f"pedal point {number}'s time", 0, _LATEST_S),
+                    _number(depth, f"pedal point {number}", 0, 1),
+                )
                 for number, (time_s, depth) in enumerate(fields["pedal"], 1)
             ),
             piano=None if fields["piano"] is None else str(fields["piano"]),
@@ -42,11 +47,11 @@ def _note(row: dict[str, Any], number: int) -> Note:
 
     return Note(
         pitch=int(field("pitch", PITCHES[0], PITCHES[-1])),
-        onset_s=field("onset_s", 0),
+        onset_s=field("onset_s", 0, _LATEST_S),
         velocity=int(field("velocity", 1, 127)),
         level_db=field("level_db"),
         loudness_sone=field("loudness_sone", 0),
-        release_s=None if row["release_s"] is None else field("release_s", row["onset_s"]),
+        release_s=None if row["release_s"] is None else field("release_s", row["onset_s"], _LATEST_S),
     )
 
 

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from nachklang.clock import LONGEST_S, TOO_LONG
+from nachklang.errors import NachklangError
 from nachklang.midi.keyboard import KeyboardReader
 from nachklang.midi.smf import read_midi
 from nachklang.profiles.profile import Profile
@@ -18,6 +20,8 @@ def is_midi(path: Path, start: bytes) -> bool:
 def read_performance(path: Path, piano: Profile | None = None) -> Take:
     reader, events, trail, time_s = KeyboardReader(piano), Events(), Trail(), 0.0
     for time_s, event in read_midi(path).timed():
+        if time_s > LONGEST_S:
+            raise NachklangError(f"{path}: {TOO_LONG}")
         reader.read((event.status, event.number, event.value), time_s, events)
     trail.add(events)
     return replace(trail.as_take(path.name, 0.0, time_s + 0.001), piano=piano.name if piano else None, measured=True)

@@ -1,5 +1,6 @@
 """Live transfer as the window and the terminal see it."""
 
+import time
 from typing import Literal
 
 from nachklang.errors import NachklangError
@@ -8,20 +9,26 @@ from nachklang.transfer.stream import Strike
 from nachklang.transfer.table import TransferTable
 from nachklang.workers import Worker
 
+_RETRY_S = 1.0
+
 
 class ThruSession:
+    """Once it has been connected, it outlasts a driver that crashes and a JACK server that is restarted."""
+
     def __init__(self, table: TransferTable) -> None:
         self._table = table
         self._worker: Worker | None = None
         self.wiring: thru.Wiring | None = None
         self.state: Literal["idle", "starting", "connected", "lost", "failed"] = "idle"
         self.status = "Choose a MIDI input and a MIDI output."
+        self._retry_at: float | None = None
+        self._was_connected = False
         self.note_count = self.compressed_count = 0
 
     def connect(self, wiring: thru.Wiring) -> None:
         self.close()
         self.wiring, self.state, self.status = wiring, "starting", "Connecting…"
-        self._worker = Worker(thru.pass_through, wiring, self._table)
+        self._worker = Worker(thru.pass_through, wiring, self._table, False)
 
     def wait_until_connected(self) -> None:
         while self.state == "starting":
@@ -37,26 +44,40 @@ class ThruSession:
     def poll(self, wait_s: float = 0.0) -> list[Strike]:
         """Return the notes that have passed."""
         strikes: list[Strike] = []
+        if self._retry_at is not None and time.monotonic() > self._retry_at:
+            self._worker, self._retry_at = Worker(thru.pass_through, self.wiring, self._table, True), None
+        if not self._worker:
+            time.sleep(wait_s)
         for report in self._worker.reports(wait_s) if self._worker else ():
             match report:
                 case thru.Connected(wiring):
-                    self.wiring, self.state = wiring, "connected"
+                    self.wiring, self.state, self._was_connected = wiring, "connected", True
                     self.status = f"Connected: {wiring.midi_in} → {wiring.midi_out}"
                 case thru.Lost(text):
                     self.state, self.status = "lost", text
                 case thru.Failed(text):
-                    self.state, self.status = "failed", text
+                    self._ended(text)
                 case _:
                     strikes += report
         if self._worker and self._worker.gone:
-            self.close()
-            if self.state != "failed":
-                self.state, self.status = "failed", "the MIDI driver stopped abruptly"
+            self._ended("the MIDI driver stopped abruptly")
         self.note_count += len(strikes)
         self.compressed_count += sum(strike.compressed for strike in strikes)
         return strikes
 
+    def _ended(self, text: str) -> None:
+        if self._worker:
+            self._worker.close(wait=False)
+            self._worker = None
+        if not self._was_connected:
+            self.state, self.status = "failed", text
+            return
+        if self.state != "lost":
+            self.state, self.status = "lost", f"{text}; waiting for it"
+        self._retry_at = time.monotonic() + _RETRY_S
+
     def close(self) -> None:
+        self._retry_at, self._was_connected = None, False
         if self._worker:
             self._worker.close()
             self._worker = None

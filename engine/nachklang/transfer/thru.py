@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 from nachklang.errors import NachklangError, describe
-from nachklang.midi.ports import VIRTUAL, Port, whole_name
+from nachklang.jack_watch import ServerGoneError
+from nachklang.midi.messages import ALL_NOTES_OFF, CONTROL, SOFT, SOSTENUTO, SUSTAIN
+from nachklang.midi.ports import VIRTUAL, Port, wait_for_port, whole_name
 from nachklang.transfer.stream import Remapper, Strike
 from nachklang.transfer.table import TransferTable
 
@@ -76,6 +78,8 @@ class _Thru:
                         self._tend()
                 self._source.stop_listening()
                 self._reconnect()
+        except ServerGoneError as error:
+            self._owner.send(Failed(str(error)))  # before closing the ports, which may now take a while
         finally:
             self._source.stop_listening()
             self._remapper.release()
@@ -108,8 +112,17 @@ class _Thru:
         return present
 
 
-def pass_through(owner: Connection, wiring: Wiring, table: TransferTable) -> None:
-    """Runs until the owner closes the connection or dies. The owner may send a new table at any time."""
+def pass_through(owner: Connection, wiring: Wiring, table: TransferTable, resuming: bool) -> None:
+    """Runs until the owner closes the connection or dies. The owner may send a new table at any time.
+
+    One that is `resuming` waits for its ports, and ends whatever the process before it left sounding.
+    """
+
+    def pause() -> None:
+        nonlocal table
+        if owner.poll(_WATCH_S * _TENDS_PER_LOOK):
+            table = owner.recv()
+
     # A message must not wait for the collector, for other programs, or long for this thread to give way.
     gc.freeze()
     with suppress(AttributeError, PermissionError):
@@ -117,9 +130,15 @@ def pass_through(owner: Connection, wiring: Wiring, table: TransferTable) -> Non
     sys.setswitchinterval(0.0002)
     try:
         _check_apart(wiring)
+        if resuming:
+            wait_for_port(wiring.midi_in, "input", pause)
+            wait_for_port(wiring.midi_out, "output", pause)
         names = whole_name(wiring.midi_in, "input"), whole_name(wiring.midi_out, "output")
         wiring = _check_apart(Wiring(*names, wiring.same_device))
         with closing(Port(wiring.midi_out, "output")) as target, closing(Port(wiring.midi_in, "input")) as source:
+            for channel in range(16 if resuming else 0):
+                for controller in (SUSTAIN, SOSTENUTO, SOFT, ALL_NOTES_OFF):
+                    target.send((CONTROL | channel, controller, 0))
             _Thru(owner, wiring, source, target, table).run()
     except (EOFError, ConnectionError):
         pass

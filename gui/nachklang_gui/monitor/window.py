@@ -256,7 +256,10 @@ class MonitorWindow(QWidget):
 
     def _open_file(self) -> None:
         if path := self._ask_for("Play a recording", self.settings.takes_path, "Recordings", AUDIO_SUFFIXES):
-            self._change("source", path)
+            self.play(path)
+
+    def play(self, recording: Path) -> None:
+        self._change("source", recording)
 
     def _open_score(self) -> None:
         if path := self._ask_for("Open a score", Path(self.settings.scores_folder or ""), "Scores", SCORE_SUFFIXES):
@@ -320,7 +323,7 @@ class MonitorWindow(QWidget):
         elif path.suffix.lower() == ".json":
             self._compare_with(path)
         else:
-            self._change("source", path)
+            self.play(path)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self._timer.stop()
