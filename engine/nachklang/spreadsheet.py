@@ -11,6 +11,7 @@ from nachklang.text import read_text
 
 Rows = list[tuple[int, list[str]]]
 
+_LARGEST_BYTES = 50_000_000
 _BLANKS = " \t\u00a0\u200b\ufeff"
 _SAMPLE_CHARACTERS = 500_000
 _SPACED_NUMBERS = re.compile(r"[-+.\deE]+( +[-+.\deE]+)+")
@@ -20,7 +21,7 @@ _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([.,]\d{3})+")
 
 def read_rows(path: Path) -> Rows:
     """Return each row that is neither empty nor a comment, with its line's number."""
-    text = read_text(path)
+    text = read_text(path, _LARGEST_BYTES)
     lines = [line.strip() for line in text[:_SAMPLE_CHARACTERS].splitlines()[:50] if line.strip()]
 
     def spread(mark: str) -> bool:

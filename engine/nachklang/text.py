@@ -5,7 +5,7 @@ from pathlib import Path
 
 from nachklang.errors import NachklangError, file_errors
 
-_LARGEST_BYTES = 200_000_000
+_LARGEST_BYTES = 100_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,8 +24,8 @@ def read_bytes(path: Path, limit: int = _LARGEST_BYTES) -> bytes:
     return content
 
 
-def read_text(path: Path) -> str:
-    content = read_bytes(path)
+def read_text(path: Path, limit: int = _LARGEST_BYTES) -> str:
+    content = read_bytes(path, limit)
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and 0 in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"

@@ -170,7 +170,8 @@ def test_repeats_endings_and_da_capos(tmp_path, signs, jumps):
         (archive(**{"a.mscx": "<a/>"}), "holds no MusicXML"),
         (archive(**{"a.xml": b" " * 50_000_001}), "unpacks to more than 50 MB"),
         (smf("00903c40")[:-6], "cut short"),
-        (smf("00903c40 ffffff7f803c00"), "more than 50,000 bars"),
+        (smf("00903c40 ffffff7f803c00"), "longer than 12 hours"),
+        (smf("00ff5103 002000 00903c40 ffffff7f803c00"), "more than 50,000 bars"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 28 else "",
 )
