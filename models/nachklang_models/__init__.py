@@ -27,3 +27,11 @@ PLAYED, SHIFT_S, REFINED_LEVEL_DB, REFINED_VELOCITY = range(4)
 
 DOWN, DEPTH = range(2)
 """The last axis of both models' `pedal` output: the probability that it is down, and its depth from 0 to 1."""
+
+PRESS_REACH_FRAMES = 4
+"""The pedal refiner's `presses` output is the probability that the pedal goes down within about this many frames."""
+
+DECAY_BINS = slice(45, 261)
+DECAY_BACK_FRAMES = 25
+DECAY_AHEAD_FRAMES = 30
+"""The pedal refiner's `levels` are these bins of the long window, with this many more frames on each side."""

@@ -50,8 +50,11 @@ def export_listener(listener: Listener, folder: Path) -> None:
 
 
 def export_pedal_refiner(refiner: PedalRefiner, folder: Path) -> None:
-    inputs, free = {"features": torch.zeros(3, PEDAL_FEATURES)}, {"features": "frames", "pedal": "frames"}
-    _write(ChunkPedalRefiner(refiner), inputs, ["pedal"], free, folder / contract.PEDAL_REFINER)
+    margins, bins = contract.DECAY_BACK_FRAMES + contract.DECAY_AHEAD_FRAMES, contract.DECAY_BINS
+    inputs = {"features": torch.zeros(3, PEDAL_FEATURES), "levels": torch.zeros(3 + margins, BIN_COUNT)[:, bins]}
+    outputs = ["pedal", "presses"]
+    free = dict.fromkeys(["features", *outputs], "frames") | {"levels": "frames_and_margins"}
+    _write(ChunkPedalRefiner(refiner), inputs, outputs, free, folder / contract.PEDAL_REFINER)
 
 
 def export_note_refiner(refiner: NoteRefiner, folder: Path) -> None:

@@ -85,8 +85,9 @@ class ChunkPedalRefiner(nn.Module):
         super().__init__()
         self.refiner = refiner
 
-    def forward(self, features: Tensor) -> Tensor:
-        return pedal_outputs(self.refiner(features[:, None])[:, 0])
+    def forward(self, features: Tensor, levels_db: Tensor) -> tuple[Tensor, Tensor]:
+        depths, presses = self.refiner(features[:, None], levels_db[:, None])
+        return pedal_outputs(depths[:, 0]), torch.sigmoid(presses[:, 0])
 
 
 class ChunkNoteRefiner(nn.Module):

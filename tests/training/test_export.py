@@ -5,7 +5,7 @@ import soundfile
 import torch
 
 import nachklang_models as contract
-from nachklang.audio.spectra import SpectrumStream
+from nachklang.audio.spectra import BIN_COUNT, SpectrumStream
 from nachklang.notes.context import FEATURE_COUNT
 from training.export import PARTS, export_listener, export_note_refiner, export_pedal_refiner, export_touch
 from training.network import DEPTH_STEPS, OUTPUT_SCALES, PEDAL_FEATURES, Listener, initial_state
@@ -51,10 +51,14 @@ def test_the_exported_stream_equals_the_trained_network(clip, tmp_path, frames_p
 def test_the_exported_pedal_refiner_equals_the_trained_one(tmp_path):
     torch.manual_seed(0)
     refiner, features = PedalRefiner().eval(), torch.randn(40, PEDAL_FEATURES)
+    margins = contract.DECAY_BACK_FRAMES + contract.DECAY_AHEAD_FRAMES
+    levels = (10 * torch.randn(40 + margins, BIN_COUNT) - 60)[:, contract.DECAY_BINS]
     export_pedal_refiner(refiner, tmp_path)
-    (pedal,) = onnxruntime.InferenceSession(tmp_path / contract.PEDAL_REFINER).run(None, {"features": features.numpy()})
-    wanted = refiner(features[:, None])[:, 0, DEPTH_STEPS.index(64)].sigmoid().detach()
-    np.testing.assert_allclose(pedal[:, contract.DOWN], wanted, atol=1e-5)
+    session = onnxruntime.InferenceSession(tmp_path / contract.PEDAL_REFINER)
+    pedal, presses = session.run(None, {"features": features.numpy(), "levels": levels.numpy()})
+    steps, wanted_presses = (logits[:, 0].sigmoid().detach() for logits in refiner(features[:, None], levels[:, None]))
+    np.testing.assert_allclose(pedal[:, contract.DOWN], steps[:, DEPTH_STEPS.index(64)], atol=1e-5)
+    np.testing.assert_allclose(presses, wanted_presses, atol=1e-5)
 
 
 def test_the_exported_note_refiner_equals_the_trained_one(tmp_path):

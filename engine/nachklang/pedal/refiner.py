@@ -6,11 +6,12 @@ from numpy.typing import NDArray
 import nachklang_models as contract
 from nachklang.analysis.heads import adapted_pedal
 from nachklang.analysis.networks import Frames, session
+from nachklang.pedal.fusion import with_quick_changes
 from nachklang.pedal.tracker import REFINED_THRESHOLDS, PedalTracker
 from nachklang.profiles.adaptation import Weights
 
-_CHUNK_FRAMES = 1500
-_LOOK_AHEAD_FRAMES = 200
+_CHUNK_FRAMES = 750
+_LOOK_AHEAD_FRAMES = 150
 
 
 class PedalRefiner:
@@ -18,29 +19,43 @@ class PedalRefiner:
 
     def __init__(self, head: Weights | None = None) -> None:
         self._head = head
-        self._waiting: list[tuple[NDArray[np.float32], NDArray[np.bool_]]] = []
+        self._waiting: list[tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.bool_]]] = []
+        self._earlier_db: NDArray[np.float32] | None = None
         self._outputs = [np.empty((0, 2), np.float32)]
+        self._presses = [np.empty(0, np.float32)]
         self._silent = [np.empty(0, bool)]
 
     def add(self, frames: Frames) -> None:
-        self._waiting.append((frames.pedal_features, frames.silent))
-        while sum(len(silent) for _, silent in self._waiting) >= _CHUNK_FRAMES + _LOOK_AHEAD_FRAMES:
+        self._waiting.append((frames.pedal_features, frames.spectra[:, contract.DECAY_BINS, 0].copy(), frames.silent))
+        while sum(len(silent) for *_, silent in self._waiting) >= _CHUNK_FRAMES + _LOOK_AHEAD_FRAMES:
             self._refine()
 
     def outputs(self) -> NDArray[np.float32]:
         """End the file, and return the network's outputs for every frame that was added."""
-        while any(len(silent) for _, silent in self._waiting):
+        while any(len(silent) for *_, silent in self._waiting):
             self._refine()
         return np.concatenate(self._outputs)
 
+    def detections(self) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
+        """End the file, and return each frame's depth and its chance of a press, before they are joined."""
+        depths = PedalTracker(REFINED_THRESHOLDS).process(self.outputs(), np.concatenate(self._silent))
+        return depths, np.concatenate(self._presses)
+
     def finish(self) -> NDArray[np.float64]:
         """End the file, and return a depth for every frame that was added."""
-        return PedalTracker(REFINED_THRESHOLDS).process(self.outputs(), np.concatenate(self._silent))
+        return with_quick_changes(*self.detections())
 
     def _refine(self) -> None:
-        features, silent = (np.concatenate(part) for part in zip(*self._waiting, strict=True))
-        inputs = {"features": features[: _CHUNK_FRAMES + _LOOK_AHEAD_FRAMES]}
-        pedal = session(contract.PEDAL_REFINER).run(["pedal"], inputs)[0]
+        features, levels_db, silent = (np.concatenate(part) for part in zip(*self._waiting, strict=True))
+        read, back = slice(_CHUNK_FRAMES + _LOOK_AHEAD_FRAMES), contract.DECAY_BACK_FRAMES
+        earlier_db = levels_db[:1].repeat(back, 0) if self._earlier_db is None else self._earlier_db
+        around_db = np.concatenate(
+            [earlier_db, levels_db[read], levels_db[read][-1:].repeat(contract.DECAY_AHEAD_FRAMES, 0)]
+        )
+        self._earlier_db = around_db[_CHUNK_FRAMES : _CHUNK_FRAMES + back]
+        inputs = {"features": features[read], "levels": around_db}
+        pedal, presses = session(contract.PEDAL_REFINER).run(["pedal", "presses"], inputs)
         self._outputs.append(adapted_pedal(pedal[:_CHUNK_FRAMES], features[:_CHUNK_FRAMES], self._head))
+        self._presses.append(presses[:_CHUNK_FRAMES])
         self._silent.append(silent[:_CHUNK_FRAMES])
-        self._waiting = [(features[_CHUNK_FRAMES:], silent[_CHUNK_FRAMES:])]
+        self._waiting = [(features[_CHUNK_FRAMES:], levels_db[_CHUNK_FRAMES:], silent[_CHUNK_FRAMES:])]

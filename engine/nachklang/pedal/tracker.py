@@ -8,7 +8,7 @@ import nachklang_models as contract
 LIVE_THRESHOLDS = (0.43, 0.58)
 REFINED_THRESHOLDS = (0.42, 0.56)
 """The pedal comes up below the first probability, and goes down above the second."""
-_DEEPEST_UP = 63 / 127
+DEEPEST_UP = 63 / 127
 _SHALLOWEST_DOWN = 64 / 127
 
 
@@ -24,5 +24,5 @@ class PedalTracker:
             self._down = not nothing and outputs[contract.DOWN] >= (self._lift if self._down else self._press)
             if not nothing:
                 depth = outputs[contract.DEPTH]
-                depths[frame] = max(depth, _SHALLOWEST_DOWN) if self._down else min(depth, _DEEPEST_UP)
+                depths[frame] = max(depth, _SHALLOWEST_DOWN) if self._down else min(depth, DEEPEST_UP)
         return depths

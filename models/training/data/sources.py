@@ -47,6 +47,7 @@ def key_release_samples(downloads: Path) -> Iterator[RawSample]:
 
 
 def soundfont_samples(soundfont: Path) -> Iterator[RawSample]:
+    soundfont.stat()  # FluidSynth would play another in place of one that is missing
     rate, seconds = 24_000, 7
     cells = [(pitch, velocity) for pitch in range(LOWEST_PITCH, 109, 3) for velocity in (45, 70, 100)]
     track = mido.MidiTrack()
