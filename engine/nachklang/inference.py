@@ -2,13 +2,14 @@
 
 import os
 from pathlib import Path
+from typing import TypeAlias
 
 # Its official builds report their use to their maker, from the moment they load.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 import onnxruntime
 
-Session = onnxruntime.InferenceSession
+Session: TypeAlias = onnxruntime.InferenceSession
 
 
 def open_session(model: Path | bytes) -> Session:

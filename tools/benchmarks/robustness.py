@@ -61,21 +61,6 @@ def _up_in_a_hall(context: Context) -> float:
     return float(np.concatenate(up).mean())
 
 
-def _half_pedal(context: Context) -> None:
-    true, heard = [], []
-    for path in context.grand:
-        played = read_performance(path.with_suffix(".mid"))
-        times_s = np.arange(0, played.duration_s, 0.01)
-        true.append(played.pedal_at(times_s))
-        heard.append(np.rint(127 * Steps(analyze_file(path).pedal).at(times_s)))
-    cc64, estimate = np.concatenate(true), np.concatenate(heard)
-    report("depth error where CC64 is 32 to 96", np.abs(cc64 - estimate)[(cc64 >= 32) & (cc64 <= 96)].mean() / 127)
-    classes = [(cc64 // 32 == number, estimate // 32 == number) for number in range(4)]
-    report(
-        "mean F1 over four depth classes", float(np.mean([2 * (a & b).sum() / (a.sum() + b.sum()) for a, b in classes]))
-    )
-
-
 def run(context: Context) -> None:
     speech, clips = _speech(), context.grand
     report("notes in twenty seconds of speech", len(_heard(context, speech).notes), most=5)
@@ -94,4 +79,3 @@ def run(context: Context) -> None:
     for hz in (432, 446):
         report(f"note F1 lost at {hz} Hz", clean - _note_f1(context, clips, lambda audio: audio, hz / 440), most=0.02)
     report("rendered with no pedal in a 2 s hall: frames read as up", 100 * _up_in_a_hall(context), "%", least=90)
-    _half_pedal(context)

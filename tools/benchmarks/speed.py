@@ -2,16 +2,13 @@
 
 import os
 import re
-import subprocess
 import time
 from pathlib import Path
 
 from benchmarks.accuracy import gathered
-from benchmarks.context import Context, nachklang, peer_python, report
+from benchmarks.context import Context, nachklang, report, run_peer
 from nachklang.analysis.offline import analyze_file
 from nachklang.takes.midi import save_take_and_midi
-
-_PEER_NEEDS = ("onnxruntime", "librosa", "resampy", "soxr", "soundfile", "pretty_midi", "mir_eval")
 
 
 def _children_cpu_s() -> float:
@@ -19,15 +16,7 @@ def _children_cpu_s() -> float:
 
 
 def _peer_speed(context: Context, folder: Path) -> float:
-    python = peer_python("basic-pitch", _PEER_NEEDS, ("--no-deps", "basic-pitch==0.4.0"))
-    command: list[str | Path] = [
-        python,
-        context.shared / "tools/run-peer",
-        "basic-pitch",
-        folder,
-        context.scratch / "peer",
-    ]
-    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    printed = run_peer(context, "basic-pitch", folder, context.scratch / "peer")
     return float(re.findall(r"([\d.]+) x real time", printed)[-1])
 
 

@@ -107,8 +107,10 @@ class Port:
             raise NachklangError(f"{wanted}: cannot open the MIDI {direction}: {error}") from error
         finally:
             _release([client for client in clients if client is not self._client])
-        on_jack = self._client.get_current_api() == _rtmidi().API_UNIX_JACK
-        self._watch = JackWatch() if on_jack and direction == "input" else None
+        self._watch = JackWatch() if direction == "input" and self._is_on_jack() else None
+
+    def _is_on_jack(self) -> bool:
+        return bool(self._client.get_current_api() == _rtmidi().API_UNIX_JACK)
 
     def _open(self, wanted: str, direction: Direction, clients: list[Any]) -> str:
         if is_virtual(wanted):

@@ -19,7 +19,7 @@ def offer_recovered(window: QWidget, recovered: Sequence[Recovered], play: Calla
     box.setText("Nachklang stopped while it was recording. The sound, notes and pedal are saved:")
     box.setInformativeText("\n".join(f"{each.sound}  ({clock_text(each.duration_s)})" for each in recovered))
     box.addButton("Play it" if len(recovered) == 1 else "Play the last", QMessageBox.ButtonRole.AcceptRole)
-    box.addButton(QMessageBox.StandardButton.Close)
+    box.addButton("Not now", QMessageBox.ButtonRole.RejectRole)
     box.accepted.connect(lambda: play(latest))
     box.setModal(False)
     box.show()
