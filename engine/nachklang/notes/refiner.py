@@ -11,7 +11,7 @@ from nachklang.notes.questions import KEY, ONSET_S, RELEASE_S, Strikes, question
 from nachklang.notes.touch import TouchReader
 from nachklang.notes.tracker import NoteTracker
 
-PLAYED_THRESHOLD = 0.45
+PLAYED_THRESHOLD = 0.6
 _CHUNK_FRAMES = 200
 _BEFORE, _AFTER = contract.LOOK_BACK_FRAMES, contract.LOOK_AHEAD_FRAMES + 1
 _REPORT_FRAMES = round(contract.ONSET_FROM_S / HOP_S)

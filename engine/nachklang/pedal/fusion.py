@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from nachklang.pedal.tracker import DEEPEST_UP
 
-PRESS_THRESHOLD = 0.4
+PRESS_THRESHOLD = 0.35
 _APART_FRAMES = 10
 _LIFT_FRAMES = 3
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 import nachklang_models as contract
 
 LIVE_THRESHOLDS = (0.43, 0.58)
-REFINED_THRESHOLDS = (0.42, 0.56)
+REFINED_THRESHOLDS = (0.38, 0.52)
 """The pedal comes up below the first probability, and goes down above the second."""
 DEEPEST_UP = 63 / 127
 _SHALLOWEST_DOWN = 64 / 127

@@ -28,6 +28,8 @@ _LEFT = replace(
 )
 KINDS = (_TOP, _LEFT)
 _SURE = 2.2
+_SURE_WITH_TEACHER = 1.6
+"""Standard deviations. Against a teacher, two conditions must hold, so each may be less sure."""
 _LEADING_STEPS = 4.0
 
 
@@ -66,10 +68,11 @@ def _fault(comparison: Comparison, span: Indices, top: set[int]) -> Fault | None
         if len(melody) < 2 or len(others) < 2:
             continue
         scatter = comparison.errors.velocity * math.sqrt(1 / len(melody) + 1 / len(others))
-        least = _LEADING_STEPS + _SURE * math.hypot(scatter, comparison.errors.register)
+        sure = _SURE_WITH_TEACHER if comparison.model else _SURE
+        least = _LEADING_STEPS + sure * math.hypot(scatter, comparison.errors.register)
         own, *model = (each.velocity[melody].mean() - each.velocity[others].mean() for each in comparison.players)
         if model:
-            weight = (model[0] - own) / least if model[0] >= _LEADING_STEPS and own <= scatter else 0
+            weight = (model[0] - own) / least if model[0] >= _LEADING_STEPS / 2 and own <= scatter else 0
         else:
             # With more notes on top than below, the top may well be the accompaniment.
             weight = (_LEADING_STEPS - own) / least if len(melody) <= len(others) else 0

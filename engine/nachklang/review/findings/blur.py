@@ -53,7 +53,7 @@ def _evidence(comparison: Comparison, chords: list[Indices], number: int, held: 
         lifted = held - _shallowest(model, chord)
         if exact:
             return 1 + change if lifted >= 0.45 else 0.0
-        return float(np.clip((lifted - 0.3) / 0.45, 0, 1.2) * min(change / 0.55, 1.2))
+        return float(np.clip((lifted - 0.3) / 0.36, 0, 1.2) * min(change / 0.55, 1.2))
     at_q = comparison.onset_q[chord[0]]
     if change < _CLEAR_CHANGE or any(down + 0.25 < at_q < up - 0.25 for down, up in comparison.score.pedal_marks):
         return 0.0

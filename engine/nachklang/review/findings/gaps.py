@@ -18,7 +18,7 @@ _GAP = Kind(
 KINDS = (_GAP,)
 _LOOK_BACK_S = 1.0
 _STEP_S = 0.01
-_SURELY_DOWN = 0.85
+_SURELY_DOWN = 0.65
 _AUDIBLE_S = 0.12
 _CHORDS_BEFORE = 8
 
@@ -30,9 +30,7 @@ def faults(comparison: Comparison) -> Iterator[Fault]:
         for number, chord in enumerate(chords[1:], 1):
             time_s = own.time_of(chord)
             early_s = min(_up_for(own, time_s), time_s - own.time_of(chords[number - 1]))
-            # A pedal that was only estimated may have been down unheard, if the teacher's is.
-            unpedalled = _up_for(own, time_s) >= _LOOK_BACK_S and (own.take.measured or not model)
-            if early_s < least_s or unpedalled:
+            if early_s < least_s or _up_for(own, time_s) >= _LOOK_BACK_S:
                 continue
             before = np.concatenate(chords[max(number - _CHORDS_BEFORE, 0) : number])
             if model:
@@ -54,8 +52,8 @@ def _against_teacher(comparison: Comparison, model: Playing, before: Indices, ch
         return min(early_s, _keys_up_for(own, before, own.time_of(chord), np.fmin)) - theirs_s
     # A pedal that is only estimated needs a second witness: every key comes up early too.
     silent_s = min(early_s, _keys_up_for(own, before, own.time_of(chord), np.fmax))
-    sure = model.take.measured or model.depths(time_s - 0.35, time_s - 0.15).min() >= _SURELY_DOWN
-    return silent_s - (theirs_s if sure else max(_keys_up_for(model, before, time_s, np.fmax), theirs_s))
+    sure = model.take.measured or model.depths(time_s - 0.3, time_s - 0.1).min() >= _SURELY_DOWN
+    return silent_s - theirs_s if sure else 0.0
 
 
 def _up_for(player: Playing, time_s: float) -> float:
