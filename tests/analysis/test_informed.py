@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -40,6 +41,15 @@ def test_each_method_finds_the_notes_and_their_balance(command, clip, truth, tmp
         if note.pitch == true.pitch and abs(note.onset_s - true.onset_s) < 0.05
     ]
     assert np.corrcoef(np.transpose(pairs))[0, 1] > 0.5
+
+
+def test_a_batch_with_scores_gives_what_one_file_does(command, clip, truth, tmp_path):
+    for stem in ("one", "two"):
+        shutil.copy(clip, tmp_path / f"{stem}.wav")
+        (tmp_path / f"{stem}.mid").write_bytes(take_as_midi(truth))
+    for jobs in (1, 2):
+        assert command("analyze", tmp_path, "-o", tmp_path / str(jobs), "--score", tmp_path, "--jobs", jobs)[0] == 0
+    assert load_take(tmp_path / "2/two.json") == load_take(tmp_path / "1/two.json")
 
 
 def test_the_take_is_saved_when_the_score_cannot_be_read(refused, clip, clip_take, tmp_path):

@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
         make_folder(args.output)
     jobs.sort(key=lambda job: -job.duration_s)
     with progress("Analysing", sum(job.duration_s for job in jobs) * (2 if args.score else 1)) as advance:
-        for job, result in run_batch(_analyze, jobs, args.jobs or core_count(), advance):
+        for job, result in run_batch(_analyze, jobs, args.jobs or core_count(), advance, needs_scipy=bool(args.score)):
             if isinstance(result, Exception):
                 warn(describe(result) if isinstance(result, NachklangError) else f"{job.path}: {describe(result)}")
                 status = MISTAKE

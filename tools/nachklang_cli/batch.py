@@ -21,10 +21,11 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _begin(amounts: Any) -> None:
+def _begin(amounts: Any, needs_scipy: bool) -> None:
     global _amounts
     _amounts = amounts
-    do_without_scipy()
+    if not needs_scipy:
+        do_without_scipy()
     amounts.cancel_join_thread()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
@@ -37,7 +38,7 @@ def _report(amount: float) -> None:
 
 
 def run_batch(
-    work: Callable[[Job, Progress], Result], jobs: Sequence[Job], workers: int, advance: Progress
+    work: Callable[[Job, Progress], Result], jobs: Sequence[Job], workers: int, advance: Progress, *, needs_scipy: bool
 ) -> Iterator[tuple[Job, Result | Exception]]:
     """Yield each job, as it ends, with its result or what stopped it."""
     if min(workers, len(jobs)) <= 1:
@@ -49,7 +50,7 @@ def run_batch(
         return
     context = multiprocessing.get_context("spawn")
     amounts, others = context.Queue(), set(multiprocessing.active_children())
-    with ProcessPoolExecutor(min(workers, len(jobs)), context, _begin, (amounts,)) as pool:
+    with ProcessPoolExecutor(min(workers, len(jobs)), context, _begin, (amounts, needs_scipy)) as pool:
         pending = {pool.submit(work, job, _report): job for job in jobs}
         try:
             while pending:
