@@ -71,7 +71,7 @@ class Analyzer:
     def reset(self) -> None:
         """Forget everything, and start the clock again at 0."""
         self._conditioner = Conditioner(self.sample_rate)
-        self._spectra = SpectrumStream()
+        self._spectra = SpectrumStream(retuning=True)
         self._listener = ListenerStream()
         self._touch = TouchReader(self._touch.piano)
         self._notes = NoteTracker(self._touch)
