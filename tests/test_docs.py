@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from nachklang import NachklangError
-from nachklang_cli.main import _parser
+from nachklang_cli.main import build_parser
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("models/*/*.md")]
@@ -18,7 +18,7 @@ def test_every_command_in_the_manual_is_understood():
     for line in whole + mentioned:
         arguments = shlex.split(line, comments=True)
         try:
-            _parser(arguments).parse_args(arguments)
+            build_parser(arguments).parse_args(arguments)
         except NachklangError as error:
             assert line in mentioned and "are required" in str(error), line
 

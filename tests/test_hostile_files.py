@@ -10,13 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nachklang import NachklangError, find_piano, load_take
-from nachklang.listening.files import load_test
+from nachklang.calibration.ear.files import load_test
 from nachklang.midi.smf import read_midi
-from nachklang.pedal.sensor import read_sensor
-from nachklang.profiles.files import load_profile
-from nachklang.profiles.tables import export_table, import_table
-from nachklang.score.files import read_score
-from nachklang.takes.midi import take_as_midi
+from nachklang.midi.take_export import take_as_midi
+from nachklang.pedalling.sensor import read_sensor
+from nachklang.pianos.files import load_profile
+from nachklang.pianos.tables import export_table, import_table
+from nachklang.score.reading.files import read_score
 
 ODD_TEXT = ["", "-1", "1e999", "1e300", "nan", '"', ";", ",", "\n", "\0", "٣", "²", "C#4", "9" * 5000]
 ODD_VALUES = [None, True, -1, 0.5, 1e300, 10**400, "", "x", [], [[]], {}]

@@ -6,17 +6,17 @@ The names exported here are the public interface. Everything in the subpackages 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from nachklang.errors import NachklangError
-from nachklang.notes.note import Note
-from nachklang.profiles.library import find_piano
-from nachklang.profiles.profile import Profile
-from nachklang.profiles.taguti import velocity_for_db
-from nachklang.takes.files import load_take, save_take
-from nachklang.takes.take import Take
+from nachklang.music.note import Note
+from nachklang.music.take import Take
+from nachklang.music.take_files import load_take, save_take
+from nachklang.pianos.library import find_piano
+from nachklang.pianos.profile import Profile
+from nachklang.pianos.taguti import velocity_for_db
+from nachklang.system.errors import NachklangError
 
 if TYPE_CHECKING:
-    from nachklang.analysis.analyzer import Analyzer, Update
-    from nachklang.analysis.offline import analyze_file
+    from nachklang.hearing.analyzer import Analyzer, Update
+    from nachklang.hearing.offline import analyze_file
 
 __version__ = "0.1.0"
 __all__ = [
@@ -34,7 +34,7 @@ __all__ = [
 ]
 
 # These bring in numba and onnxruntime, which the window's process and most commands never need.
-_LAZY = {"Analyzer": "analysis.analyzer", "Update": "analysis.analyzer", "analyze_file": "analysis.offline"}
+_LAZY = {"Analyzer": "hearing.analyzer", "Update": "hearing.analyzer", "analyze_file": "hearing.offline"}
 
 
 def __getattr__(name: str) -> object:

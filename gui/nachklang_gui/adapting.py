@@ -11,13 +11,13 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QCloseEvent
 from PyQt6.QtWidgets import QHBoxLayout, QLineEdit, QProgressBar, QVBoxLayout, QWidget
 
-from nachklang.adapting.prompts import PROMPT_S, PROMPTS, WITH_MIDI_S
-from nachklang.errors import NachklangError, describe, file_errors
+from nachklang.calibration.playing.prompts import PROMPT_S, PROMPTS, WITH_MIDI_S
 from nachklang.live.protocol import Setup
 from nachklang.live.scan import DeviceScan
 from nachklang.live.session import LiveSession
-from nachklang.profiles.files import save_profile
-from nachklang.profiles.library import find_piano, piano_names, saved_path
+from nachklang.pianos.files import save_profile
+from nachklang.pianos.library import find_piano, piano_names, saved_path
+from nachklang.system.errors import NachklangError, describe, file_errors
 from nachklang_gui.controls import button, captioned, label, say
 from nachklang_gui.monitor.input_meter import InputMeterView
 from nachklang_gui.monitor.sources import SourcePickers
@@ -27,7 +27,7 @@ _SHORTEST_WITH_MIDI_S = 60.0
 
 
 def _learn(recordings: list[Path], setup: Setup, name: str) -> list[str]:
-    from nachklang.adapting.learning import adapt
+    from nachklang.calibration.playing.adapting import adapt
 
     # A piano that is saved under this name has the heads to beat, and perhaps a measured table.
     base = find_piano(name) if name in piano_names() else setup.piano

@@ -9,8 +9,8 @@ from types import TracebackType
 from PyQt6.QtCore import QBuffer, QTimer, QtMsgType, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication, QWidget
 
-from nachklang.errors import NachklangError, describe
-from nachklang.storage import write_atomically
+from nachklang.system.errors import NachklangError, describe
+from nachklang.system.storage import write_atomically
 
 
 def _print_if_grave(kind: QtMsgType, context: object, text: str | None) -> None:

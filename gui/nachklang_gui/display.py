@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from nachklang.system_libraries import library_errors
+from nachklang.system.libraries import library_errors
 
 _X11_LIBRARIES = (
     "libxcb-cursor.so.0", "libxkbcommon-x11.so.0", "libxcb-icccm.so.4", "libxcb-keysyms.so.1", "libxcb-shape.so.0",

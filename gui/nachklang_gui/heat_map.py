@@ -4,9 +4,9 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen, QPolygonF
 
-from nachklang.keys import KEY_COUNT, LOWEST_PITCH, PITCHES, pitch_name
-from nachklang.profiles.contours import equal_loudness_contour
-from nachklang.profiles.profile import Cell, Profile
+from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH, PITCHES, pitch_name
+from nachklang.pianos.contours import equal_loudness_contour
+from nachklang.pianos.profile import Cell, Profile
 from nachklang_gui.canvas import LEFT, RIGHT, Canvas, rounded, write
 from nachklang_gui.theme import Theme, faded
 

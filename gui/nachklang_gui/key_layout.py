@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from PyQt6.QtCore import QRectF
 
-from nachklang.keys import PITCHES, is_black
+from nachklang.music.keys import PITCHES, is_black
 
 _WHITE_KEYS = 52
 _BLACK_SHIFT = {1: -0.08, 3: 0.08, 6: -0.1, 8: 0.0, 10: 0.1}

@@ -7,10 +7,10 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QCloseEvent
 from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSlider, QVBoxLayout, QWidget
 
-from nachklang.errors import NachklangError
-from nachklang.listening.matching import SEQUENCES
-from nachklang.listening.player import TonePlayer, tones_of
-from nachklang.listening.trial import ListeningTest, prompt
+from nachklang.calibration.ear.matching import SEQUENCES
+from nachklang.calibration.ear.player import TonePlayer, tones_of
+from nachklang.calibration.ear.trial import ListeningTest, prompt
+from nachklang.system.errors import NachklangError
 from nachklang_gui.controls import button, label, say, shortcut
 
 

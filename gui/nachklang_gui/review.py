@@ -14,13 +14,13 @@ from PyQt6.QtWebEngineWidgets import QWebEngineView
 from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
-from nachklang.errors import NachklangError, describe
-from nachklang.quiet import quiet_stderr
-from nachklang.review.lesson import Request, listening_s, prepare_lesson
-from nachklang.review.page.assembly import lesson_page
-from nachklang.review.recital import Hearing
-from nachklang.score.files import SCORE_SUFFIXES
-from nachklang.storage import write_atomically
+from nachklang.hearing.opening import AnalysisOptions
+from nachklang.review.page.assembly import review_page
+from nachklang.review.preparing import Request, analysis_s, prepare_review
+from nachklang.score.reading.files import SCORE_SUFFIXES
+from nachklang.system.errors import NachklangError, describe
+from nachklang.system.quiet import quiet_stderr
+from nachklang.system.storage import write_atomically
 from nachklang_gui import app, controls, theme
 
 _TAKE_SUFFIXES = (*AUDIO_SUFFIXES, ".mid", ".midi", ".json")
@@ -35,8 +35,8 @@ _NO_TAKE = Path()
 class _Job:
     """One review, made on another thread. It stops at its next report of progress once it is cancelled."""
 
-    def __init__(self, request: Request, hearing: Hearing) -> None:
-        self._request, self._hearing = request, replace(hearing, progress=self._advance)
+    def __init__(self, request: Request, options: AnalysisOptions) -> None:
+        self._request, self._options = request, replace(options, progress=self._advance)
         self.done_s, self.total_s, self.cancelled = 0.0, 0.0, False
 
     def _advance(self, seconds: float) -> None:
@@ -45,14 +45,14 @@ class _Job:
         self.done_s += seconds
 
     def __call__(self) -> bytes:
-        self.total_s = listening_s(self._request)
-        return lesson_page(prepare_lesson(self._request, self._hearing), self._hearing.channel)
+        self.total_s = analysis_s(self._request)
+        return review_page(prepare_review(self._request, self._options), self._options.channel)
 
 
 class ReviewWindow(QWidget):
-    def __init__(self, request: Request, hearing: Hearing) -> None:
+    def __init__(self, request: Request, options: AnalysisOptions) -> None:
         super().__init__()
-        self._request, self._hearing = request, hearing
+        self._request, self._options = request, options
         self._thread, self._folder = ThreadPoolExecutor(1), tempfile.TemporaryDirectory(prefix="nachklang-")
         self._work: tuple[_Job, Future[bytes]] | None = None
         self._page = b""
@@ -112,7 +112,7 @@ class ReviewWindow(QWidget):
             controls.say(self.status, "Choose a take, and then the score or your teacher's take.")
             return
         controls.say(self.status, "Listening…")
-        job = _Job(self._request, self._hearing)
+        job = _Job(self._request, self._options)
         self._work = job, self._thread.submit(job)
         self._progress.show()
 
@@ -190,9 +190,9 @@ def prepare_browser() -> None:
         os.environ.setdefault("QTWEBENGINE_DISABLE_SANDBOX", "1")
 
 
-def show_review(request: Request, hearing: Hearing, theme_name: str) -> None:
+def show_review(request: Request, options: AnalysisOptions, theme_name: str) -> None:
     prepare_browser()
     theme.apply_theme(theme_name)
     # Chromium writes a great deal about graphics and sound drivers.
     with quiet_stderr():
-        app.run(ReviewWindow(request, hearing), lambda: False)
+        app.run(ReviewWindow(request, options), lambda: False)

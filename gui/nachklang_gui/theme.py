@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from PyQt6.QtGui import QColor, QPalette
 
-from nachklang.loudness.dynamics import COLOURS, dynamic_position
+from nachklang.pianos.loudness.dynamics import COLOURS, dynamic_position
 from nachklang_gui.app import application
 
 _SHADES = 64

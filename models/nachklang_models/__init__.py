@@ -3,7 +3,7 @@
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
-LISTENER = "listener.onnx"
+NETWORK = "network.onnx"
 PEDAL_REFINER = "pedal_refiner.onnx"
 NOTE_REFINER = "note_refiner.onnx"
 TOUCH = "touch.onnx"
@@ -16,7 +16,7 @@ HELD_DELAY_FRAMES = 4
 PEDAL_DELAY_FRAMES = 6
 
 ONSET, AGE_S, HELD, LEVEL_DB, VELOCITY = range(5)
-"""The last axis of the listener's `keys` output. ONSET and HELD are probabilities."""
+"""The last axis of the network's `keys` output. ONSET and HELD are probabilities."""
 
 LOOK_BACK_FRAMES = 3
 LOOK_AHEAD_FRAMES = 14

@@ -6,7 +6,7 @@ from typing import Any
 
 import torch
 
-from nachklang.storage import write_atomically
+from nachklang.system.storage import write_atomically
 
 
 def save_part(run: Path, name: str, content: dict[str, Any]) -> None:

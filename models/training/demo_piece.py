@@ -9,8 +9,8 @@ import numpy as np
 import soundfile
 
 from nachklang.audio.spectra import SAMPLE_RATE
-from nachklang.demo import DEMO_AUDIO
-from nachklang.storage import write_atomically
+from nachklang.live.demo import DEMO_AUDIO
+from nachklang.system.storage import write_atomically
 from training.data.banks import load_bank
 from training.data.performances import Performance
 from training.render.instrument import draw_instrument

@@ -11,15 +11,15 @@ from torch import Tensor, nn
 
 import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT
-from nachklang.keys import KEY_COUNT
-from nachklang.notes.context import FEATURE_COUNT
-from nachklang.storage import write_atomically
+from nachklang.hearing.notes.context import FEATURE_COUNT
+from nachklang.music.keys import KEY_COUNT
+from nachklang.system.storage import write_atomically
 from training.checkpoints import load_part
 from training.data.targets import SOUNDING
-from training.network import KEY_WIDTH, PEDAL_FEATURES, Heard, Listener, State, initial_state
+from training.network import KEY_WIDTH, PEDAL_FEATURES, Heard, Network, State, initial_state
 from training.note_refiner import NoteRefiner
 from training.pedal_refiner import PedalRefiner
-from training.streaming import ChunkNoteRefiner, ChunkPedalRefiner, StreamingListener
+from training.streaming import ChunkNoteRefiner, ChunkPedalRefiner, StreamingNetwork
 from training.touch import Touch
 
 
@@ -42,11 +42,11 @@ def _write(module: nn.Module, inputs: dict[str, Tensor], outputs: list[str], fre
     write_atomically(path, content.getvalue())
 
 
-def export_listener(listener: Listener, folder: Path) -> None:
+def export_network(network: Network, folder: Path) -> None:
     inputs = {"spectra": torch.zeros(3, BIN_COUNT, CHANNEL_COUNT), **initial_state(1)._asdict()}
     outputs = [*Heard._fields, *(f"next_{name}" for name in State._fields)]
     free = dict.fromkeys(["spectra", *Heard._fields], "frames")
-    _write(StreamingListener(listener), inputs, outputs, free, folder / contract.LISTENER)
+    _write(StreamingNetwork(network), inputs, outputs, free, folder / contract.NETWORK)
 
 
 def export_pedal_refiner(refiner: PedalRefiner, folder: Path) -> None:
@@ -77,7 +77,7 @@ def export_touch(touch: Touch, folder: Path) -> None:
 
 
 PARTS: dict[str, tuple[type[nn.Module], Callable[..., None]]] = {
-    "listener": (Listener, export_listener),
+    "network": (Network, export_network),
     "pedal_refiner": (PedalRefiner, export_pedal_refiner),
     "note_refiner": (NoteRefiner, export_note_refiner),
     "touch": (Touch, export_touch),

@@ -1,4 +1,4 @@
-"""The listener: a causal network whose weights are shared by all 88 keys, with a pedal branch on top."""
+"""The network. It is causal, and its weights are shared by all 88 keys, with a pedal branch on top."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from torch.nn import functional
 
 import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, BINS_PER_SEMITONE, CHANNEL_COUNT, FIRST_BIN_PITCH, FLOOR_DB
-from nachklang.keys import KEY_COUNT, LOWEST_PITCH
+from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH
 from training.data.targets import KEY_OUTPUTS
 
 KEY_WIDTH = 64
@@ -80,7 +80,7 @@ class Mixer(nn.Module):
         return keys + functional.relu(self.receive(heard) + self.own(keys) + context[:, :, None])
 
 
-class Listener(nn.Module):
+class Network(nn.Module):
     """Tensors are (frames, batch, ...)."""
 
     tap_bins: Tensor

@@ -1,7 +1,7 @@
 """The note refiner looks at one possible strike with hindsight: was it played, exactly when, and how loud?
 
 The score conditions it by FiLM (Kim et al. 2023): each layer is scaled and shifted by what is written for the keys that
-share partials with this one, and by what the listener heard on them.
+share partials with this one, and by what the network heard on them.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from torch.nn import functional
 
 import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, FLOOR_DB
-from nachklang.keys import KEY_COUNT
+from nachklang.music.keys import KEY_COUNT
 from training.network import KEY_WIDTH, OUTPUT_SCALES, PEDAL_FEATURES, tap_bins
 
 ANSWER_SCALES = {
@@ -107,7 +107,7 @@ class NoteRefiner(nn.Module):
         for block in self.blocks:
             hidden = block(hidden, condition)
         summary = torch.cat([self.summarise(hidden).flatten(1), hidden.amax(1), setting], dim=-1)
-        # The velocity is a correction to what the listener said when it reported the note, however faintly.
+        # The velocity is a correction to what the network said when it reported the note, however faintly.
         onsets, velocities = patches.context[:, _REPORTED, 2:4].sum(1).unbind(-1)
         guess = velocities / (onsets + 1e-4)
         answers: Tensor = self.head(functional.relu(self.think(summary))).float()

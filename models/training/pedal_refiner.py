@@ -1,4 +1,4 @@
-"""The pedal refiner reads the listener's pedal features, and the partials' decay, backwards in time."""
+"""The pedal refiner reads the network's pedal features, and the partials' decay, backwards in time."""
 
 from collections import deque
 
@@ -28,7 +28,7 @@ _KEPT_CLIPS = 400
 class Decay(nn.Module):
     """A filter that is long in time and a semitone wide, shared by all: did this partial ring on, or was it damped?
 
-    The listener says only where the pedal is now, so its features soon forget what a quick change has silenced.
+    The network says only where the pedal is now, so its features soon forget what a quick change has silenced.
     """
 
     def __init__(self) -> None:
@@ -61,7 +61,7 @@ class PedalRefiner(nn.Module):
         self.press_head = nn.Sequential(nn.Linear(2 * _WIDTH + _PRESS_WIDTH, _WIDTH), nn.ReLU(), nn.Linear(_WIDTH, 1))
 
     def forward(self, features: Tensor, levels_db: Tensor) -> tuple[Tensor, Tensor]:
-        """From (frames, batch, ...) to the logits of the listener's pedal head, and those of a press."""
+        """From (frames, batch, ...) to the logits of the network's pedal head, and those of a press."""
         features = functional.dropout(features, 0.1, self.training)
         now = functional.relu(self.read(features) + self.read_decay(self.decay(levels_db)))
         later = self.memory(now.flip(0))[0].flip(0)
@@ -78,8 +78,8 @@ def _near_a_press(cc64: Tensor) -> Tensor:
     return torch.cat([functional.max_pool1d(pressed, 2 * reach + 1, 1, reach) for reach in reaches], dim=1).mean(1)
 
 
-class PedalLessons:
-    """The features of the clips that the listener has lately trained on, which cost the refiner nothing."""
+class PedalBatches:
+    """The features of the clips that the network has lately trained on, which cost the refiner nothing."""
 
     def __init__(self) -> None:
         self._rng = np.random.default_rng(0)

@@ -1,4 +1,4 @@
-"""What the note refiner learns from: the listener's view of each clip, with an imperfect score."""
+"""What the note refiner learns from: the network's view of each clip, with an imperfect score."""
 
 import numpy as np
 import torch
@@ -8,8 +8,16 @@ from torch.nn import functional
 
 import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
-from nachklang.keys import KEY_COUNT, LOWEST_PITCH
-from nachklang.notes.questions import KEY, ONSET_S, RELEASE_S, Strikes, question_frames, score_roll, suspected_strikes
+from nachklang.hearing.notes.refiner_inputs import (
+    KEY,
+    ONSET_S,
+    RELEASE_S,
+    Strikes,
+    question_frames,
+    score_roll,
+    suspected_strikes,
+)
+from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH
 from training.data.clips import Clip
 from training.data.performances import VELOCITY
 from training.data.targets import SOUNDING
@@ -47,7 +55,7 @@ def imperfect_score(played: Strikes, rng: np.random.Generator) -> tuple[Strikes,
     return written, np.concatenate([kept, np.full(len(unplayed), -1)])
 
 
-class NoteLessons:
+class NoteBatches:
     """The latest questions, with their answers."""
 
     def __init__(self) -> None:
@@ -69,7 +77,7 @@ class NoteLessons:
         if not len(asked):
             return
         truth = np.concatenate([notes, np.full((1, notes.shape[1]), np.nan)])[sources[asked]]
-        # One note cannot tell the clip's gain any better than the listener did, so its overall error is forgiven.
+        # One note cannot tell the clip's gain any better than the network did, so its overall error is forgiven.
         errors = (keys.numpy() - clip.targets.keys[..., :SOUNDING])[..., contract.VELOCITY]
         velocities = truth[:, VELOCITY] + np.nansum(errors) / max(np.isfinite(errors).sum(), 1)
         answers = [sources[asked] >= 0, truth[:, ONSET_S] - frames[asked] * HOP_S, truth[:, -1], velocities]

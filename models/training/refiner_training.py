@@ -1,4 +1,4 @@
-"""The refiners learn beside the listener, from what it has just made of each clip."""
+"""The refiners learn beside the network, from what it has just made of each clip."""
 
 from typing import Any
 
@@ -7,22 +7,22 @@ from torch import Tensor
 
 from training.data.batches import CLIP_FRAMES, Batch
 from training.network import Heard
-from training.note_lessons import NoteLessons
 from training.note_refiner import NoteRefiner
 from training.optimiser import Optimiser, mixed_precision
-from training.pedal_refiner import PedalLessons, PedalRefiner
+from training.pedal_refiner import PedalBatches, PedalRefiner
+from training.refiner_batches import NoteBatches
 
 REFINERS: dict[str, tuple[Any, Any]] = {
-    "pedal_refiner": (PedalRefiner, PedalLessons),
-    "note_refiner": (NoteRefiner, NoteLessons),
+    "pedal_refiner": (PedalRefiner, PedalBatches),
+    "note_refiner": (NoteRefiner, NoteBatches),
 }
 _FEWEST_CLIPS = 40
 
 
-class Pupil:
+class RefinerTrainer:
     def __init__(self, name: str, weights: dict[str, Tensor] | None, lanes: int) -> None:
         self.name = name
-        self._network, self._lessons = (make() for make in REFINERS[name])
+        self._network, self._batches = (make() for make in REFINERS[name])
         if weights:
             self._network.load_state_dict(weights)
         self._optimiser = Optimiser(self._network)
@@ -39,11 +39,11 @@ class Pupil:
             if clip:
                 whole = Heard(*(torch.cat(part) for part in zip(*pieces, strict=True)))
                 if len(whole.keys) == CLIP_FRAMES:
-                    self._lessons.add(clip, whole)
+                    self._batches.add(clip, whole)
                     self._clip_count += 1
                 pieces.clear()
         if self._clip_count >= _FEWEST_CLIPS:
             with mixed_precision():
-                loss = self._lessons.loss(self._network)
+                loss = self._batches.loss(self._network)
             self._optimiser.step(loss, rate)
             self.losses.append(loss.item())

@@ -9,9 +9,9 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT, FLOOR_DB
-from nachklang.keys import KEY_COUNT
+from nachklang.music.keys import KEY_COUNT
 from training.data.targets import SOUNDING
-from training.network import BANDS, DEPTH_STEPS, KEY_WIDTH, NEIGHBOURS, OUTPUT_SCALES, REGISTERS, Listener, Mixer
+from training.network import BANDS, DEPTH_STEPS, KEY_WIDTH, NEIGHBOURS, OUTPUT_SCALES, REGISTERS, Mixer, Network
 from training.note_refiner import ANSWER_SCALES, NoteRefiner, cut_patches
 from training.pedal_refiner import PedalRefiner
 
@@ -43,11 +43,11 @@ def _mixed(mixer: Mixer, keys: Tensor, context: Tensor) -> Tensor:
     return keys + functional.relu(torch.addmm(own.reshape(-1, KEY_WIDTH), heard, mixer.receive.weight.T))
 
 
-class StreamingListener(nn.Module):
-    def __init__(self, listener: Listener) -> None:
+class StreamingNetwork(nn.Module):
+    def __init__(self, network: Network) -> None:
         super().__init__()
-        self.net = listener
-        self.centres_db, self.units_db = (part.repeat(BIN_COUNT + 1) for part in (listener.centre_db, listener.unit_db))
+        self.net = network
+        self.centres_db, self.units_db = (part.repeat(BIN_COUNT + 1) for part in (network.centre_db, network.unit_db))
 
     def forward(self, spectra: Tensor, *state: Tensor) -> tuple[Tensor, ...]:
         net, size = self.net, BIN_COUNT * CHANNEL_COUNT

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from nachklang.notes.context import FEATURE_COUNT, STEPS, Array, context_features
+from nachklang.hearing.notes.context import FEATURE_COUNT, STEPS, Array, context_features
 from training.checkpoints import save_part
 from training.data.performances import ONSET, PITCH, RELEASE, VELOCITY, Performance, read_performance
 from training.optimiser import Optimiser, mixed_precision

@@ -1,4 +1,4 @@
-"""Train the listener and its two refiners for a number of minutes. Run it again to resume.
+"""Train the network and its two refiners for a number of minutes. Run it again to resume.
 
 Each core renders its own clips and adds its own steps to shared weights, without waiting for the others. That is
 faster than threads on so small a network, and keeps its speed on a busy machine.
@@ -16,14 +16,14 @@ import torch
 from torch import Tensor, multiprocessing
 
 from nachklang.audio.spectra import HOP_S
-from nachklang.keys import KEY_COUNT
+from nachklang.music.keys import KEY_COUNT
 from training.checkpoints import load_part, save_part
 from training.data.batches import CLIP_FRAMES, Batches
 from training.data.clips import ClipSource
 from training.losses import KEY_WEIGHTS, PEDAL_WEIGHT, key_losses, pedal_loss
-from training.network import Listener, State, initial_state
+from training.network import Network, State, initial_state
 from training.optimiser import Optimiser, mixed_precision
-from training.pupils import REFINERS, Pupil
+from training.refiner_training import REFINERS, RefinerTrainer
 
 _LANES = 6
 _LEARNING_RATE = 2.5e-3
@@ -37,15 +37,17 @@ def _carried(state: State, keep: Tensor) -> State:
     return State(*(part.detach().float() * mask for part, mask in zip(state, (keys, keys, pedal, pedal), strict=True)))
 
 
-def _work(worker: int, args: argparse.Namespace, shared: Listener, heard_s: Tensor, done_s: float) -> None:
-    """The refiners are dealt out among the workers. Worker 0 also saves the listener."""
+def _work(worker: int, args: argparse.Namespace, shared: Network, heard_s: Tensor, done_s: float) -> None:
+    """The refiners are dealt out among the workers. Worker 0 also saves the network."""
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     seed = 1000 * int(done_s) + worker
     batches = Batches(ClipSource(args.data, args.cache, CLIP_FRAMES, seed), _LANES, seed)
     network = copy.deepcopy(shared)
     optimiser = Optimiser(network)
-    pupils = [Pupil(name, load_part(args.run, name), _LANES) for name in list(REFINERS)[worker :: args.workers]]
+    trainers = [
+        RefinerTrainer(name, load_part(args.run, name), _LANES) for name in list(REFINERS)[worker :: args.workers]
+    ]
     weights = torch.tensor([*KEY_WEIGHTS.values(), PEDAL_WEIGHT])
     state, recent, step, progress = initial_state(_LANES), [], 0, 0.0
     saved = time.monotonic()
@@ -67,16 +69,16 @@ def _work(worker: int, args: argparse.Namespace, shared: Listener, heard_s: Tens
             common.data += own.data - old
         heard_s[worker] += batch.cc64.numel() * HOP_S
         recent.append(losses.detach())
-        for pupil in pupils:
-            pupil.step(batch, heard, rate)
+        for trainer in trainers:
+            trainer.step(batch, heard, rate)
         if time.monotonic() - saved > _SAVE_EVERY_S or progress >= 1:
             saved = time.monotonic()
             means = dict(zip([*KEY_WEIGHTS, "pedal"], torch.stack(recent).mean(0).tolist(), strict=True))
-            for pupil in pupils:
-                save_part(args.run, pupil.name, pupil.weights())
-                means[pupil.name], pupil.losses = fmean(pupil.losses or [math.nan]), []
+            for trainer in trainers:
+                save_part(args.run, trainer.name, trainer.weights())
+                means[trainer.name], trainer.losses = fmean(trainer.losses or [math.nan]), []
             if worker == 0:
-                save_part(args.run, "listener", optimiser.average.state_dict())
+                save_part(args.run, "network", optimiser.average.state_dict())
                 save_part(args.run, "progress", {"done_s": elapsed_s, "heard_s": heard_s.sum().item()})
             report = "  ".join(f"{name} {value:.3f}" for name, value in means.items())
             print(f"{elapsed_s / 60:5.1f} min  {heard_s.sum() / 3600:5.1f} h heard  {report}", flush=True)
@@ -94,8 +96,8 @@ def main() -> None:
     # Keep freed tensors in the workers' heaps: mapping them afresh each step halves the speed.
     os.environ.update(MALLOC_MMAP_THRESHOLD_=str(2**32), MALLOC_TRIM_THRESHOLD_=str(2**33), OMP_NUM_THREADS="1")
     torch.manual_seed(0)
-    shared, heard_s, done_s = Listener(), torch.zeros(args.workers, dtype=torch.float64), 0.0
-    if weights := load_part(args.run, "listener"):
+    shared, heard_s, done_s = Network(), torch.zeros(args.workers, dtype=torch.float64), 0.0
+    if weights := load_part(args.run, "network"):
         shared.load_state_dict(weights)
     if progress := load_part(args.run, "progress"):
         heard_s[0], done_s = progress["heard_s"], progress["done_s"]

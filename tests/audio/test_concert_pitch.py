@@ -4,8 +4,8 @@ import soundfile
 import soxr
 
 from nachklang.audio.spectra import SAMPLE_RATE, SpectrumStream
-from nachklang.demo import DEMO_AUDIO
-from training.render import intruders
+from nachklang.live.demo import DEMO_AUDIO
+from training.render import background_sounds
 
 
 def tuned_to(hz):
@@ -22,10 +22,10 @@ def test_the_bins_move_to_the_concert_pitch_and_stay_through_silence(hz):
     assert stream.cents == pytest.approx(1200 * np.log2(hz / 440), abs=7)
 
 
-@pytest.mark.parametrize("noise", [intruders.hum, intruders.hiss, intruders.ticks])
+@pytest.mark.parametrize("noise", [background_sounds.hum, background_sounds.hiss, background_sounds.ticks])
 def test_noise_does_not_move_the_bins(noise):
     rng, stream = np.random.default_rng(0), SpectrumStream(retuning=True)
-    stream.process(0.02 * noise(20 * SAMPLE_RATE, rng) + 1e-4 * intruders.hiss(20 * SAMPLE_RATE, rng))
+    stream.process(0.02 * noise(20 * SAMPLE_RATE, rng) + 1e-4 * background_sounds.hiss(20 * SAMPLE_RATE, rng))
     assert stream.cents == 0
 
 

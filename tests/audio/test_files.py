@@ -6,7 +6,7 @@ import soxr
 from benchmarks.files import DISGUISES
 from nachklang import analyze_file
 from nachklang.audio.files import AudioFile
-from nachklang.system_libraries import missing_library
+from nachklang.system.libraries import missing_library
 from tests.support import note_f1, strikes
 
 

@@ -10,15 +10,15 @@ from benchmarks.context import NACHKLANG
 from benchmarks.fluid import TIM, render
 from benchmarks.listening import rmlsp_error, simulated_ribbons
 from nachklang import find_piano
-from nachklang.calibration.sweep import plan_sweep, sweep_as_midi
-from nachklang.listening.files import load_test, save_test
-from nachklang.listening.matching import in_matching_order, standard_for
-from nachklang.listening.parametric import predict_sone, ribbon_pairs
-from nachklang.listening.player import TonePlayer
-from nachklang.listening.rmlsp import DEFAULT_PITCHES, equal_velocity
-from nachklang.listening.trial import Reply, new_test
-from nachklang.profiles.contours import equal_loudness_contour
-from nachklang.profiles.profile import Ribbon
+from nachklang.calibration.ear.files import load_test, save_test
+from nachklang.calibration.ear.matching import in_matching_order, standard_for
+from nachklang.calibration.ear.parametric import predict_sone, ribbon_pairs
+from nachklang.calibration.ear.player import TonePlayer
+from nachklang.calibration.ear.rmlsp import DEFAULT_PITCHES, equal_velocity
+from nachklang.calibration.ear.trial import Reply, new_test
+from nachklang.calibration.sweep.plan import plan_sweep, sweep_as_midi
+from nachklang.pianos.contours import equal_loudness_contour
+from nachklang.pianos.profile import Ribbon
 from nachklang_gui.listening import ListeningWindow
 from tests.support import midi_peer, wait_for
 

@@ -8,11 +8,11 @@ import soundfile
 
 from benchmarks.sampled import measured_take
 from nachklang import analyze_file, find_piano, save_take
-from nachklang.adapting.fitting import level_table
-from nachklang.adapting.prompts import PROMPTS
-from nachklang.demo import DEMO_AUDIO
+from nachklang.calibration.playing.fitting import level_table
+from nachklang.calibration.playing.prompts import PROMPTS
+from nachklang.live.demo import DEMO_AUDIO
 from nachklang.live.protocol import Setup
-from nachklang.takes.midi import take_as_midi
+from nachklang.midi.take_export import take_as_midi
 from tests.support import wait_for
 from training.demo_piece import performance
 

@@ -12,10 +12,10 @@ from benchmarks.context import NACHKLANG, nachklang
 from benchmarks.fluid import FLUID, TIM, note_levels_db, random_notes, render, rms
 from benchmarks.servers import jack_synth, running
 from nachklang import find_piano
-from nachklang.calibration.live_sweep import remaining, sittings
-from nachklang.calibration.sweep import duration_s, plan_sweep, read_sweep, sweep_as_midi
+from nachklang.calibration.sweep.live import remaining, sittings
+from nachklang.calibration.sweep.plan import duration_s, plan_sweep, read_sweep, sweep_as_midi
 from nachklang.midi.writing import midi_bytes
-from nachklang.profiles.profile import Cell
+from nachklang.pianos.profile import Cell
 from tests.support import wait_for
 
 RATE = 16_000

@@ -13,7 +13,7 @@ from benchmarks.context import NACHKLANG, nachklang
 from benchmarks.servers import PLAYER_DEVICE, jack_player, running
 from nachklang import load_take
 from nachklang.live.recording import recover_recordings
-from nachklang.settings import Settings, save_settings
+from nachklang.system.settings import Settings, save_settings
 from tests.score.writing import direction, musicxml, part, play, score_of, tune
 from tests.support import midi_peer, note_f1, strikes, wait_for
 

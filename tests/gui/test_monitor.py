@@ -6,11 +6,11 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtTest import QTest
 
 from nachklang import Note, load_take, save_take
-from nachklang.demo import DEMO_AUDIO
+from nachklang.live.demo import DEMO_AUDIO
 from nachklang.live.protocol import Setup
 from nachklang.live.session import LiveSession
-from nachklang.settings import Settings, load_settings
-from nachklang.takes.events import Events, Trail
+from nachklang.music.events import Events, Trail
+from nachklang.system.settings import Settings, load_settings
 from nachklang_gui import theme
 from nachklang_gui.key_layout import key_shapes
 from nachklang_gui.monitor.gauge import PedalGauge

@@ -7,7 +7,7 @@ import soundfile
 import soxr
 
 import nachklang
-from nachklang.demo import DEMO_AUDIO
+from nachklang.live.demo import DEMO_AUDIO
 from tests.support import note_f1, strikes
 from training.data.performances import ONSET, PITCH, VELOCITY, read_performance
 from training.demo_piece import performance

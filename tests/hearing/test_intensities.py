@@ -6,11 +6,11 @@ import soundfile
 
 from benchmarks.intensity import percentage_errors, true_intensities
 from benchmarks.sampled import play, shared_bank
-from nachklang.errors import NachklangError
-from nachklang.intensity import ewert, partials
-from nachklang.intensity.levels import SILENT_DB, level_db
-from nachklang.loudness.level import a_weighted_level_db
-from nachklang.notes.note import Note
+from nachklang.hearing.intensity import ewert, partials
+from nachklang.hearing.intensity.levels import SILENT_DB, level_db
+from nachklang.music.note import Note
+from nachklang.pianos.loudness.level import a_weighted_level_db
+from nachklang.system.errors import NachklangError
 from training.data.performances import read_performance
 
 _RATE = 16_000

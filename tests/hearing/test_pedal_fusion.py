@@ -1,6 +1,6 @@
 import numpy as np
 
-from nachklang.pedal.fusion import with_quick_changes
+from nachklang.hearing.pedal.fusion import with_quick_changes
 
 
 def press_at(frame, chance):

@@ -6,9 +6,9 @@ import pytest
 
 from benchmarks.sampled import measured_take
 from nachklang import load_take
-from nachklang.analysis.informed import with_score
-from nachklang.score.from_take import score_from_take
-from nachklang.takes.midi import take_as_midi
+from nachklang.hearing.with_score import with_score
+from nachklang.midi.take_export import take_as_midi
+from nachklang.score.reading.from_take import score_from_take
 from tests.support import note_f1, strikes
 from training.demo_piece import performance
 

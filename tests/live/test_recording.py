@@ -4,7 +4,7 @@ from nachklang import NachklangError, Note, load_take
 from nachklang.audio.meter import InputLevel
 from nachklang.live.protocol import Setup, Tick
 from nachklang.live.recording import Recording, Recovered, recover_recordings
-from nachklang.takes.events import Events
+from nachklang.music.events import Events
 
 NOTE = Note(pitch=60, onset_s=0.25, velocity=64, level_db=-34.5, loudness_sone=3.1, release_s=0.75)
 

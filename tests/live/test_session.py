@@ -6,11 +6,11 @@ import soundfile
 
 from benchmarks.servers import PLAYER_DEVICE, jack_player, jack_server, stop_server
 from nachklang import NachklangError, Note, load_take
-from nachklang.live.hearing import Hearing
 from nachklang.live.level_check import gain_after_check
 from nachklang.live.protocol import Setup
+from nachklang.live.realtime import RealtimeAnalyzer
 from nachklang.live.session import LiveSession
-from nachklang.takes.events import Events
+from nachklang.music.events import Events
 from tests.support import midi_peer, wait_for
 
 
@@ -51,11 +51,11 @@ def test_a_lost_device_keeps_the_take_and_is_opened_again(jack, tmp_path):
 
 def test_a_backlog_is_skipped_and_the_clock_stays_true(clip, clip_take):
     audio, rate = soundfile.read(clip, dtype="float32")
-    hearing, events = Hearing(rate, None, 0.0, 0.0), Events()
-    hearing.process(np.zeros(3 * rate, np.float32), events)
+    realtime, events = RealtimeAnalyzer(rate, None, 0.0, 0.0), Events()
+    realtime.process(np.zeros(3 * rate, np.float32), events)
     for block in np.split(audio, 50):
-        hearing.process(block, events)
-    assert (hearing.skips, hearing.time_s) == (1, pytest.approx(8))
+        realtime.process(block, events)
+    assert (realtime.skips, realtime.time_s) == (1, pytest.approx(8))
     assert min(note.onset_s for note in events.notes) == pytest.approx(3 + clip_take.notes[0].onset_s, abs=0.01)
 
 

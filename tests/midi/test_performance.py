@@ -1,7 +1,7 @@
 import pytest
 
 from nachklang import NachklangError
-from nachklang.takes.performance import read_performance
+from nachklang.midi.performance import read_performance
 from tests.support import smf
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nachklang.pedal.polarity import normalised
+from nachklang.music.pedal_polarity import normalised
 from training.data.performances import read_performance
 
 

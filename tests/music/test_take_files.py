@@ -5,8 +5,8 @@ import pretty_midi
 import pytest
 
 from nachklang import NachklangError, Note, load_take, save_take
-from nachklang.settings import Settings, load_settings, save_settings
-from nachklang.takes.midi import take_as_midi
+from nachklang.midi.take_export import take_as_midi
+from nachklang.system.settings import Settings, load_settings, save_settings
 
 
 def test_a_take_survives_saving(clip_take, tmp_path):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from nachklang.errors import NachklangError
-from nachklang.pedal.decay import note_decay
-from nachklang.pedal.resonance import fused_onsets, resonance_features
+from nachklang.pedalling.decay import note_decay
+from nachklang.pedalling.resonance import fused_onsets, resonance_features
+from nachklang.system.errors import NachklangError
 
 _RATE = 16_000
 _TIMES_S = np.arange(4 * _RATE) / _RATE

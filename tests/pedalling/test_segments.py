@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nachklang.pedal.segments import find_segments
+from nachklang.pedalling.segments import find_segments
 
 
 def presses(depths, length_s=1.0):

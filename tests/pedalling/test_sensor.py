@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nachklang.errors import NachklangError
-from nachklang.pedal.sampling import Steps
-from nachklang.pedal.segments import find_segments
-from nachklang.pedal.sensor import read_sensor, with_sensor
+from nachklang.music.pedal_steps import Steps
+from nachklang.pedalling.segments import find_segments
+from nachklang.pedalling.sensor import read_sensor, with_sensor
+from nachklang.system.errors import NachklangError
 
 _READINGS = [(0.0, 2.5), (0.5, 4.5), (1.0, 3.5), (1.5, 2.5)]
 

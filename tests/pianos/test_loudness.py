@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from benchmarks.loudness import reference_errors
-from nachklang.loudness.intensity import intensity_db
-from nachklang.loudness.iso532_3 import component_powers, peak_loudness_sone
-from nachklang.loudness.level import a_weighted_level_db
+from nachklang.pianos.loudness.intensity import intensity_db
+from nachklang.pianos.loudness.iso532_3 import component_powers, peak_loudness_sone
+from nachklang.pianos.loudness.level import a_weighted_level_db
 
 
 def sine(hz, rate, seconds=1.0):

@@ -6,10 +6,10 @@ import pytest
 import soundfile
 
 from nachklang import Analyzer, NachklangError, find_piano, velocity_for_db
-from nachklang.profiles.contours import equal_loudness_contour, profile_from_contours
-from nachklang.profiles.files import save_profile
-from nachklang.profiles.profile import VELOCITIES, Cell, PedalPoints, Ribbon
-from nachklang.profiles.tables import import_table
+from nachklang.pianos.contours import equal_loudness_contour, profile_from_contours
+from nachklang.pianos.files import save_profile
+from nachklang.pianos.profile import VELOCITIES, Cell, PedalPoints, Ribbon
+from nachklang.pianos.tables import import_table
 
 # Taguti's Table 2, from C♯4 up, and Table 3.
 STANDARDS = (20, 40, 60, 80, 100)

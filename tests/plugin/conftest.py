@@ -9,7 +9,7 @@ import soundfile
 import soxr
 
 from benchmarks.hosts import Build, Vst3
-from nachklang.bridge.registration import register
+from nachklang.plugin_backend.registration import register
 
 
 def pytest_collection_modifyitems(items):

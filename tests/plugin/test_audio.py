@@ -3,7 +3,7 @@ import pedalboard
 import pytest
 
 from benchmarks.hosts import watch_audio_thread
-from tests.plugin.hearing import SEND_ALL, SENDING
+from tests.plugin.meter_readings import SEND_ALL, SENDING
 
 
 def any_bits(shape, dtype=np.float32):

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.hosts import Vst3, backends
 from benchmarks.servers import running
-from tests.plugin.hearing import SEND_ALL, analysed, hanging, sent, until_a_key_is_down
+from tests.plugin.meter_readings import SEND_ALL, analysed, hanging, sent, until_a_key_is_down
 from tests.support import wait_for
 
 _HOST = """

@@ -5,7 +5,7 @@ import soxr
 
 from benchmarks.hosts import state
 from nachklang import Analyzer
-from tests.plugin.hearing import SEND_ALL, SENDING, analysed, hanging, sent, until_a_key_is_down
+from tests.plugin.meter_readings import SEND_ALL, SENDING, analysed, hanging, sent, until_a_key_is_down
 
 pytestmark = pytest.mark.usefixtures("shared_backend")
 

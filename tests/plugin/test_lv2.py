@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.hosts import LV2_URI, backends, lv2_preset
 from benchmarks.servers import running, wait_for_jack_port
-from tests.plugin.hearing import analysed, hanging, sent
+from tests.plugin.meter_readings import analysed, hanging, sent
 
 pytestmark = pytest.mark.skipif(not shutil.which("jalv"), reason="jalv is not installed")
 RATE = 48_000

@@ -7,10 +7,10 @@ import pytest
 from benchmarks.hosts import state
 from nachklang import find_piano
 from nachklang.midi.smf import read_midi
-from nachklang.profiles.files import save_profile
-from nachklang.profiles.library import saved_path
-from nachklang.profiles.profile import Cell, PedalPoints
-from nachklang.settings import Settings, save_settings
+from nachklang.pianos.files import save_profile
+from nachklang.pianos.library import saved_path
+from nachklang.pianos.profile import Cell, PedalPoints
+from nachklang.system.settings import Settings, save_settings
 from tests.support import smf
 
 pytestmark = pytest.mark.usefixtures("shared_backend")

@@ -9,10 +9,10 @@ import psutil
 import pytest
 
 from nachklang.audio.feed import Feed
-from nachklang.bridge.protocol import PROTOCOL, Channel
 from nachklang.live.protocol import Setup
 from nachklang.live.session import LiveSession
-from tests.plugin.hearing import analysed
+from nachklang.plugin_backend.protocol import PROTOCOL, Channel
+from tests.plugin.meter_readings import analysed
 from tests.support import wait_for
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from nachklang import Note, Take
-from nachklang.loudness.typical import DB_PER_STEP, mezzo_level_db
-from nachklang.profiles.builtin import reference_piano
+from nachklang.pianos.builtin import reference_piano
+from nachklang.pianos.loudness.typical import DB_PER_STEP, mezzo_level_db
 from tests.score.writing import BACK_UP, direction, musicxml, notes, part, score_of
 
 BAR_S = 2.4

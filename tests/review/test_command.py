@@ -7,9 +7,9 @@ import pretty_midi
 import pytest
 
 from nachklang import load_take, save_take
+from nachklang.midi.take_export import take_as_midi
 from nachklang.review.history import load_summary
-from nachklang.takes.midi import take_as_midi
-from tests.review.lessons import played, study
+from tests.review.examples import played, study
 from tests.score.writing import musicxml, part, tune
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.findings import reviewed
-from nachklang.score.from_take import score_from_take
-from tests.review.lessons import BAR_S, played, study
+from nachklang.score.reading.from_take import score_from_take
+from tests.review.examples import BAR_S, played, study
 
 FAULTS = [
     ("blurred-pedal", "In bar 4 "),

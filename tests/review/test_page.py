@@ -8,10 +8,10 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
 from nachklang import save_take
-from nachklang.review.lesson import Request, prepare_lesson
-from nachklang.review.page.assembly import lesson_page
-from nachklang.review.recital import Hearing
-from tests.review.lessons import BAR_S, played, study
+from nachklang.hearing.opening import AnalysisOptions
+from nachklang.review.page.assembly import review_page
+from nachklang.review.preparing import Request, prepare_review
+from tests.review.examples import BAR_S, played, study
 from tests.support import wait_for
 
 TITLE = "</script><img src=x onerror=alert(1)> & $data"
@@ -31,8 +31,10 @@ def browser(folder):
     if not (shutil.which("chromium") and shutil.which("chromedriver")):
         pytest.skip("chromium and its driver are not installed")
     paths = {"take": "<b>take.json", "score": "study.musicxml", "against": "teacher.json"}
-    lesson = prepare_lesson(Request(keep=False, **{name: folder / path for name, path in paths.items()}), Hearing())
-    (folder / "page.html").write_bytes(lesson_page(lesson))
+    review = prepare_review(
+        Request(keep=False, **{name: folder / path for name, path in paths.items()}), AnalysisOptions()
+    )
+    (folder / "page.html").write_bytes(review_page(review))
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
@@ -101,7 +103,7 @@ from nachklang_gui import app, review
 review.prepare_browser()
 app.application()
 folder, seen = Path(sys.argv[1]), []
-window = review.ReviewWindow(review.Request(take=folder / "missing.wav", keep=False), review.Hearing())
+window = review.ReviewWindow(review.Request(take=folder / "missing.wav", keep=False), review.AnalysisOptions())
 
 def finished():
     if "missing.wav" in window.status.text():

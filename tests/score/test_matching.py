@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from benchmarks.ewert_protocol import distorted_score
-from nachklang.score.alignment import WrongPieceError
-from nachklang.score.files import read_score
-from nachklang.score.follower import Follower
-from nachklang.score.matching import align
-from nachklang.takes.midi import take_as_midi
+from nachklang.midi.take_export import take_as_midi
+from nachklang.score.following.alignment import WrongPieceError
+from nachklang.score.following.follower import Follower
+from nachklang.score.following.matching import align
+from nachklang.score.reading.files import read_score
 from tests.score.writing import BACKWARD, ending, musicxml, note, part, play, score_of, strike, take_of, tune
 
 WAYS = {

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from nachklang import NachklangError
-from nachklang.score.files import find_score, read_score
-from nachklang.score.from_take import score_from_take
-from nachklang.takes.midi import take_as_midi
+from nachklang.midi.take_export import take_as_midi
+from nachklang.score.reading.files import find_score, read_score
+from nachklang.score.reading.from_take import score_from_take
 from tests.score.writing import (
     BACK_UP,
     BACKWARD,
@@ -199,7 +199,7 @@ def test_a_midi_file_on_a_grid_has_bars_hands_and_pedal(tmp_path):
 
 def test_a_performance_has_bars_by_the_clock(tmp_path):
     take = take_of(play(score_of(tmp_path, musicxml(part(*tune(1)))), range(12))[1], [(2.0, 0.8), (3.0, 0.1)])
-    score = score_from_take(take, "Lesson")
+    score = score_from_take(take, "Review")
     assert [(n.pitch, n.onset_q) for n in score.notes] == [(n.pitch, n.onset_s) for n in take.notes]
     assert all(3 <= bar.end_q - bar.start_q <= 5 for bar in score.bars[:-1])
     assert (score.bars[0].name, score.pedal_marks) == ("0:01", ((2, 3),))

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nachklang.score.matching import align
-from nachklang.score.reference import played_reference, written_reference
+from nachklang.score.following.matching import align
+from nachklang.score.following.reference import played_reference, written_reference
 from tests.score.writing import direction, musicxml, note, part, play, score_of, take_of, tune
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from nachklang import Note, Take
-from nachklang.score.files import read_score
+from nachklang.score.reading.files import read_score
 
 FORWARD = '<barline location="left"><repeat direction="forward"/></barline>'
 BACKWARD = '<barline><repeat direction="backward"/></barline>'

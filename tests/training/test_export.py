@@ -6,9 +6,9 @@ import torch
 
 import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, SpectrumStream
-from nachklang.notes.context import FEATURE_COUNT
-from training.export import PARTS, export_listener, export_note_refiner, export_pedal_refiner, export_touch
-from training.network import DEPTH_STEPS, OUTPUT_SCALES, PEDAL_FEATURES, Listener, initial_state
+from nachklang.hearing.notes.context import FEATURE_COUNT
+from training.export import PARTS, export_network, export_note_refiner, export_pedal_refiner, export_touch
+from training.network import DEPTH_STEPS, OUTPUT_SCALES, PEDAL_FEATURES, Network, initial_state
 from training.note_refiner import ANSWER_SCALES, NoteRefiner, cut_patches
 from training.optimiser import Optimiser
 from training.pedal_refiner import PedalRefiner
@@ -22,16 +22,16 @@ torch.set_num_threads(1)
 def test_the_exported_stream_equals_the_trained_network(clip, tmp_path, frames_per_call):
     spectra = SpectrumStream().process(soundfile.read(clip, frames=16_000, dtype="float32")[0])
     torch.manual_seed(0)
-    listener = Listener()
-    optimiser = Optimiser(listener)
+    network = Network()
+    optimiser = Optimiser(network)
     for _ in range(3):
-        (keys, pedal, _, _), _ = listener(torch.from_numpy(spectra)[:, None], initial_state(1))
+        (keys, pedal, _, _), _ = network(torch.from_numpy(spectra)[:, None], initial_state(1))
         optimiser.step(keys.square().mean() + pedal.sin().mean(), 0.01)
     with torch.no_grad():
-        (raw, logits, features, key_features), _ = listener(torch.from_numpy(spectra)[:, None], initial_state(1))
-    export_listener(listener, tmp_path)
+        (raw, logits, features, key_features), _ = network(torch.from_numpy(spectra)[:, None], initial_state(1))
+    export_network(network, tmp_path)
 
-    session, runs = onnxruntime.InferenceSession(tmp_path / contract.LISTENER), []
+    session, runs = onnxruntime.InferenceSession(tmp_path / contract.NETWORK), []
     state = {name: part.numpy() for name, part in initial_state(1)._asdict().items()}
     for start in range(0, len(spectra), frames_per_call):
         outputs = session.run(None, {"spectra": spectra[start : start + frames_per_call], **state})

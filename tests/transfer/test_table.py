@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nachklang import find_piano
-from nachklang.loudness.scales import phon, sone
-from nachklang.profiles.contours import profile_from_loudness
-from nachklang.profiles.profile import Cell, PedalPoints
+from nachklang.pianos.contours import profile_from_loudness
+from nachklang.pianos.loudness.scales import phon, sone
+from nachklang.pianos.profile import Cell, PedalPoints
 from nachklang.transfer.table import Shaping, build_table
 
 GRAND, UPRIGHT = find_piano("disklavier-grand"), find_piano("disklavier-upright")

@@ -8,7 +8,7 @@ from PyQt6.QtTest import QTest
 from benchmarks.context import NACHKLANG
 from benchmarks.servers import jack_server, running, stop_server
 from nachklang import find_piano
-from nachklang.settings import Settings, load_settings
+from nachklang.system.settings import Settings, load_settings
 from nachklang.transfer.session import ThruSession
 from nachklang.transfer.table import Shaping, TransferTable, build_table
 from nachklang.transfer.thru import Wiring

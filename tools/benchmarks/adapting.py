@@ -1,6 +1,6 @@
 """Five minutes of playing with its MIDI teach a piano. Other pieces, in the same room, test it.
 
-The listener was trained on other recordings of the upright, so the rendered piano shows better what a stranger gains.
+The network was trained on other recordings of the upright, so the rendered piano shows better what a stranger gains.
 """
 
 import time
@@ -15,7 +15,7 @@ from benchmarks.context import Context, nachklang, report
 from benchmarks.findings import SOUND_FONTS, vienna
 from benchmarks.sampled import measured_take, play
 from nachklang.audio.spectra import SAMPLE_RATE
-from nachklang.takes.midi import take_as_midi
+from nachklang.midi.take_export import take_as_midi
 from training.data.banks import build_bank
 from training.data.performances import Performance
 from training.data.sources import soundfont_samples

@@ -8,7 +8,7 @@ import numpy as np
 from nachklang.midi.messages import NOTE_OFF, NOTE_ON
 from nachklang.midi.smf import read_midi
 from nachklang.midi.writing import midi_bytes
-from nachklang.storage import write_atomically
+from nachklang.system.storage import write_atomically
 
 _SEGMENTS = 20
 _STRETCH = 0.5

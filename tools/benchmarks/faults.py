@@ -11,12 +11,12 @@ import psutil
 
 from benchmarks.context import Context, report
 from benchmarks.servers import PLAYER_DEVICE, jack_player, jack_server, running, x_server
-from nachklang.keys import PITCHES
 from nachklang.live.protocol import Setup
 from nachklang.live.session import LiveSession
 from nachklang.midi.messages import NOTE_ON
 from nachklang.midi.ports import Port
-from nachklang.settings import Settings
+from nachklang.music.keys import PITCHES
+from nachklang.system.settings import Settings
 from nachklang_gui import app
 from nachklang_gui.monitor.window import MonitorWindow
 
@@ -53,12 +53,12 @@ def _backlog_s(session: LiveSession, keys: Port) -> float:
     return _seconds_until(reached)
 
 
-def _starve(session: LiveSession, keys: Port, listener: psutil.Process) -> None:
+def _starve(session: LiveSession, keys: Port, network: psutil.Process) -> None:
     """The analyser's thread gets a low priority, among twice as many busy programs as there are cores."""
     with ExitStack() as stack:
         for _ in range(2 * (os.cpu_count() or 1)):
             stack.enter_context(running([sys.executable, "-c", "while True: pass"]))
-        listener.nice(15)
+        network.nice(15)
         for half in ("first", "second"):
             end, backlogs_s = time.monotonic() + _STARVED_S / 2, []
             while time.monotonic() < end:

@@ -14,16 +14,16 @@ from benchmarks.context import Context, report
 from benchmarks.planting import Planted, Planter
 from benchmarks.sampled import measured_take, play
 from nachklang.audio.spectra import SAMPLE_RATE
+from nachklang.hearing.opening import AnalysisOptions, analyzed_again, open_take
+from nachklang.music.take import Take
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.choice import MOST_FINDINGS, all_findings
 from nachklang.review.findings.finding import Finding
-from nachklang.review.lesson import Request, prepare_lesson
-from nachklang.review.recital import Hearing, heard_again, open_recital
-from nachklang.score.files import read_score
-from nachklang.score.from_take import score_from_take
-from nachklang.score.matching import align
+from nachklang.review.preparing import Request, prepare_review
+from nachklang.score.following.matching import align
+from nachklang.score.reading.files import read_score
+from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
-from nachklang.takes.take import Take
 from training.data.banks import build_bank
 from training.data.performances import Performance, read_performance
 from training.data.sources import soundfont_samples
@@ -72,7 +72,7 @@ def cases(pieces: Iterable[Piece], scratch: Path) -> Iterator[Case]:
         takes = []
         for played, piano in ((performance, number), (performance, number + 1), (faulty, number + 1)):
             path = play(played, banks[piano % 2], seconds, 2 * number + piano, scratch / "played.wav").path
-            takes.append(heard_again(open_recital(path, Hearing()), score, Hearing()).take)
+            takes.append(analyzed_again(open_take(path, AnalysisOptions()), score, AnalysisOptions()).take)
             score = score or score_from_take(takes[0], "")
         assert score
         yield Case(score, *takes, planter.planted)  # type: ignore[call-arg, arg-type]
@@ -119,5 +119,5 @@ def run(context: Context) -> None:
     report("findings in an unspoilt performance, by the score alone", float(alone))
     recordings = [*context.grand, *upright_recordings(context.data, "test")]
     requests = (Request(take=path, against=path.with_suffix(".mid"), keep=False) for path in recordings)
-    false = sum(len(prepare_lesson(request, Hearing()).findings) for request in requests)
+    false = sum(len(prepare_review(request, AnalysisOptions()).findings) for request in requests)
     report(f"findings in {len(recordings)} real recordings, each against its own MIDI", false, most=0)

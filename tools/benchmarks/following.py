@@ -17,14 +17,14 @@ from benchmarks.ewert_protocol import distorted_score
 from nachklang import Analyzer, Note
 from nachklang.audio.spectra import HOP_S
 from nachklang.live.following import HEARD_LATE_S
-from nachklang.score.alignment import WrongPieceError
-from nachklang.score.files import read_score
-from nachklang.score.follower import Follower
-from nachklang.score.from_take import score_from_take
-from nachklang.score.matching import align
+from nachklang.midi.performance import read_performance
+from nachklang.music.take import Take
+from nachklang.score.following.alignment import WrongPieceError
+from nachklang.score.following.follower import Follower
+from nachklang.score.following.matching import align
+from nachklang.score.reading.files import read_score
+from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
-from nachklang.takes.performance import read_performance
-from nachklang.takes.take import Take
 from training.data.split import upright_recordings
 
 _TUNED_ON = ("p01", "p02", "p03", "p04")

@@ -8,9 +8,9 @@ from benchmarks.accuracy import gathered
 from benchmarks.context import Context, nachklang, report
 from benchmarks.ewert_protocol import distorted_score
 from benchmarks.sampled import measured_take
-from nachklang.analysis.informed import with_score
-from nachklang.analysis.offline import analyze_file
-from nachklang.score.from_take import score_from_take
+from nachklang.hearing.offline import analyze_file
+from nachklang.hearing.with_score import with_score
+from nachklang.score.reading.from_take import score_from_take
 from training.data.performances import PITCH, Performance, read_performance
 from training.data.split import upright_recordings
 

@@ -12,9 +12,9 @@ from scipy.signal.windows import hann
 from benchmarks.context import Context, report
 from benchmarks.sampled import asap_half, measured_take, play, shared_bank
 from nachklang.audio.spectra import SAMPLE_RATE
-from nachklang.intensity import ewert, partials
-from nachklang.intensity.levels import level_db
-from nachklang.loudness.level import a_weighted_level_db
+from nachklang.hearing.intensity import ewert, partials
+from nachklang.hearing.intensity.levels import level_db
+from nachklang.pianos.loudness.level import a_weighted_level_db
 from training.data.performances import read_performance
 from training.render.room import Audio
 

@@ -11,7 +11,7 @@ from mir_eval.util import match_events
 from numpy.typing import NDArray
 
 from benchmarks.context import Context, report
-from nachklang.analysis.analyzer import Analyzer
+from nachklang.hearing.analyzer import Analyzer
 from training.data.performances import ONSET, PITCH, read_performance
 
 _RATE, _BLOCK = 48_000, 256

@@ -14,11 +14,11 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from benchmarks.context import report
-from nachklang.pedal.presses import DOWN
-from nachklang.pedal.resonance import fused_onsets, resonance_features
-from nachklang.pedal.sampling import Steps
-from nachklang.pedal.segments import find_segments
-from nachklang.takes.take import Take
+from nachklang.music.pedal_curve import DOWN
+from nachklang.music.pedal_steps import Steps
+from nachklang.music.take import Take
+from nachklang.pedalling.resonance import fused_onsets, resonance_features
+from nachklang.pedalling.segments import find_segments
 
 _FEWEST_ONSETS = 5
 

@@ -7,16 +7,16 @@ from scipy.special import expit
 
 from benchmarks.context import Context, report
 from benchmarks.fluid import FLUID, render
-from nachklang.calibration.hearing import hear_sweep
-from nachklang.calibration.measuring import measure
-from nachklang.calibration.sweep import plan_sweep, sweep_as_midi
-from nachklang.keys import PITCHES
-from nachklang.listening.parametric import fit_parametric, mel_features, predict_sone, ribbon_pairs
-from nachklang.listening.ribbons import ribbons_of
-from nachklang.listening.rmlsp import DEFAULT_PITCHES
-from nachklang.listening.trial import ListeningTest, Tone, new_test
-from nachklang.loudness.scales import phon
-from nachklang.profiles.profile import Profile, Ribbon
+from nachklang.calibration.ear.parametric import fit_parametric, mel_features, predict_sone, ribbon_pairs
+from nachklang.calibration.ear.ribbons import ribbons_of
+from nachklang.calibration.ear.rmlsp import DEFAULT_PITCHES
+from nachklang.calibration.ear.trial import ListeningTest, Tone, new_test
+from nachklang.calibration.sweep.measuring import measure
+from nachklang.calibration.sweep.notes import hear_sweep
+from nachklang.calibration.sweep.plan import plan_sweep, sweep_as_midi
+from nachklang.music.keys import PITCHES
+from nachklang.pianos.loudness.scales import phon
+from nachklang.pianos.profile import Profile, Ribbon
 
 _NOISE_STEPS = 3.0
 _NOISE_PHON = 1.0

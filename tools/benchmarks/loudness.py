@@ -12,13 +12,13 @@ import soundfile
 from numpy.typing import NDArray
 
 from benchmarks.context import Context, peer_python, report
-from nachklang.keys import LOWEST_PITCH, PITCHES
-from nachklang.listening.ribbons import read_results
-from nachklang.loudness.iso532_3 import component_powers, peak_loudness_sone
-from nachklang.loudness.register import MEASURED_SHARES, REGISTER_PITCHES
-from nachklang.profiles.contours import equal_loudness_contour, profile_from_loudness
-from nachklang.profiles.profile import Cell
-from nachklang.profiles.tables import import_table, read_table
+from nachklang.calibration.ear.ribbons import read_results
+from nachklang.music.keys import LOWEST_PITCH, PITCHES
+from nachklang.pianos.contours import equal_loudness_contour, profile_from_loudness
+from nachklang.pianos.loudness.iso532_3 import component_powers, peak_loudness_sone
+from nachklang.pianos.loudness.register import MEASURED_SHARES, REGISTER_PITCHES
+from nachklang.pianos.profile import Cell
+from nachklang.pianos.tables import import_table, read_table
 
 _ORACLE = """
 import sys, time, soundfile

@@ -13,10 +13,10 @@ from benchmarks.context import Context, report
 from benchmarks.legato import Heard
 from benchmarks.sampled import asap_half, measured_take, play, shared_bank
 from nachklang import analyze_file
-from nachklang.pedal.depth_classes import DEPTHS
-from nachklang.pedal.polarity import normalised
-from nachklang.pedal.segments import find_segments
-from nachklang.takes.take import Take
+from nachklang.music.pedal_polarity import normalised
+from nachklang.music.take import Take
+from nachklang.pedalling.depth_classes import DEPTHS
+from nachklang.pedalling.segments import find_segments
 from training.data.performances import read_performance
 from training.data.split import upright_recordings
 

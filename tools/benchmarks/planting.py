@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.sampled import measured_take
-from nachklang.score.matching import align
+from nachklang.score.following.matching import align
 from nachklang.score.score import Score
 from training.data.performances import ONSET, PITCH, RELEASE, VELOCITY, Performance
 

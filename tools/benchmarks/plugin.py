@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from benchmarks.context import Context, report
 from benchmarks.hosts import Build, Vst3, backends, state, watch_audio_thread
 from nachklang.audio.resampling import resample
-from nachklang.bridge.registration import register
+from nachklang.plugin_backend.registration import register
 
 _RATE, _BLOCK = 48_000, 256
 _LENGTH_S = 60

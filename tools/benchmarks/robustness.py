@@ -14,8 +14,8 @@ from benchmarks.context import Context, report
 from benchmarks.findings import SOUND_FONTS
 from nachklang import Take, analyze_file
 from nachklang.audio.spectra import SAMPLE_RATE
-from nachklang.pedal.sampling import Steps
-from nachklang.takes.midi import take_as_midi
+from nachklang.midi.take_export import take_as_midi
+from nachklang.music.pedal_steps import Steps
 from training.data.banks import build_bank
 from training.data.performances import read_performance
 from training.data.sources import soundfont_samples

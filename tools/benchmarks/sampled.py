@@ -8,13 +8,13 @@ import numpy as np
 import soundfile
 
 from nachklang.audio.spectra import SAMPLE_RATE
-from nachklang.notes.note import Note
-from nachklang.takes.take import Take
+from nachklang.music.note import Note
+from nachklang.music.take import Take
 from training.data.banks import Bank, build_bank
 from training.data.performances import Performance
 from training.data.sources import folder_samples
+from training.render.background_sounds import hiss
 from training.render.instrument import draw_instrument
-from training.render.intruders import hiss
 from training.render.piano import render
 from training.render.room import Audio, convolve, microphone_response, room_response
 

@@ -79,7 +79,7 @@ def _environment(**values: str) -> Iterator[None]:
 @contextmanager
 def _free_jack_name() -> Iterator[str]:
     """JACK has room for eight servers, and frees the place of one that crashed only for the same name."""
-    for number in range(4):
+    for number in range(7):
         name = f"nachklang-private-{number}"
         with Path(tempfile.gettempdir(), f"{name}-{os.getuid()}.lock").open("w") as lock:
             try:
@@ -88,7 +88,7 @@ def _free_jack_name() -> Iterator[str]:
                 continue
             yield name
             return
-    raise RuntimeError("four other runs are each using a JACK server")
+    raise RuntimeError("seven other runs are each using a JACK server")
 
 
 @contextmanager

@@ -13,9 +13,9 @@ from benchmarks.context import Context, report
 from benchmarks.dt_svm import TECHNIQUES, fit_tree
 from benchmarks.sampled import measured_take, play, shared_bank
 from nachklang import analyze_file
-from nachklang.notes.note import Note
-from nachklang.pedal.decay import Decay, note_decay
-from nachklang.pedal.sampling import Steps
+from nachklang.music.note import Note
+from nachklang.music.pedal_steps import Steps
+from nachklang.pedalling.decay import Decay, note_decay
 from training.data.performances import Performance, read_performance
 
 _MIDDLE = range(48, 89)

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from benchmarks.accuracy import gathered
 from benchmarks.context import Context, nachklang, report, run_peer
-from nachklang.analysis.offline import analyze_file
-from nachklang.takes.midi import save_take_and_midi
+from nachklang.hearing.offline import analyze_file
+from nachklang.midi.take_export import save_take_and_midi
 
 
 def _children_cpu_s() -> float:

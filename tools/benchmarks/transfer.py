@@ -13,7 +13,7 @@ from benchmarks.fluid import FLUID, TIM, note_levels_db, random_notes, render, r
 from benchmarks.servers import jack_server, jack_synth, running
 from nachklang.audio.microphone import Microphone
 from nachklang.audio.wave_writer import WaveWriter
-from nachklang.calibration.sweep import duration_s, plan_sweep
+from nachklang.calibration.sweep.plan import duration_s, plan_sweep
 from nachklang.midi.ports import Port
 from nachklang.midi.writing import TimedMessage, midi_bytes
 

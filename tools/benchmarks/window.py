@@ -15,7 +15,7 @@ from benchmarks.context import NACHKLANG, Context, nachklang, report
 from benchmarks.servers import x_server
 from nachklang.live.protocol import Setup
 from nachklang.live.session import LiveSession
-from nachklang.settings import Settings
+from nachklang.system.settings import Settings
 from nachklang_gui import app
 from nachklang_gui.monitor.roll import Roll
 from nachklang_gui.monitor.window import MonitorWindow

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
-from nachklang.clock import clock_text
-from nachklang.errors import NachklangError, describe
-from nachklang.profiles.profile import Profile
-from nachklang.storage import check_not_an_input, make_folder
-from nachklang.takes.files import load_take
-from nachklang.takes.take import Take
+from nachklang.music.take import Take
+from nachklang.music.take_files import load_take
+from nachklang.pianos.profile import Profile
+from nachklang.system.clock import clock_text
+from nachklang.system.errors import NachklangError, describe
+from nachklang.system.storage import check_not_an_input, make_folder
 from nachklang_cli.batch import Progress, core_count, run_batch
-from nachklang_cli.options import Commands, add_command, add_hearing, number, piano_to_hear
+from nachklang_cli.options import Commands, add_analysis_options, add_command, number, piano_to_hear
 from nachklang_cli.output import MISTAKE, counted, progress, say, warn
 
 _METHODS = ("film", "ewert", "partials")
@@ -38,7 +38,7 @@ def add_to(commands: Commands) -> None:
     parser = add_command(commands, "analyze", "write the notes, loudness and pedal of recordings as MIDI and JSON", run)
     parser.add_argument("audio", nargs="+", type=Path, metavar="AUDIO", help="recordings, or folders of them")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
-    add_hearing(parser)
+    add_analysis_options(parser)
     parser.add_argument("--score", type=Path, metavar="FILE|DIR", help="the score, or a folder with one for each stem")
     parser.add_argument("--loudness", choices=_METHODS, help="how to measure notes with the score (default: film)")
     parser.add_argument("--as-live", action="store_true", help="judge the pedal without looking ahead")
@@ -95,8 +95,8 @@ def _job(path: Path, args: argparse.Namespace, piano: Profile | None, taken: set
         _check_ours(args.output, stem)
     if args.score:
         check_not_an_input(args.output / f"{stem}.mid", [args.score, args.score / f"{path.stem}.mid"])
-    hearing = piano, args.channel, args.gain or 0.0, not args.as_live
-    return _Job(path, duration_s, args.output, stem, *hearing, args.score, args.loudness or _METHODS[0])
+    options = piano, args.channel, args.gain or 0.0, not args.as_live
+    return _Job(path, duration_s, args.output, stem, *options, args.score, args.loudness or _METHODS[0])
 
 
 def _check_ours(folder: Path, stem: str) -> None:
@@ -111,8 +111,8 @@ def _check_ours(folder: Path, stem: str) -> None:
 
 def _analyze(job: _Job, advance: Progress) -> tuple[Take, str | None]:
     """Return the take that was saved, and why its score could not be used."""
-    from nachklang.analysis.offline import analyze_file
-    from nachklang.takes.midi import save_take_and_midi
+    from nachklang.hearing.offline import analyze_file
+    from nachklang.midi.take_export import save_take_and_midi
 
     take = analyze_file(
         job.path, piano=job.piano, channel=job.channel, gain_db=job.gain_db, look_ahead=job.look_ahead, progress=advance
@@ -128,9 +128,9 @@ def _analyze(job: _Job, advance: Progress) -> tuple[Take, str | None]:
 
 
 def _with_score(job: _Job, given: Path, take: Take, advance: Progress) -> Take:
-    from nachklang.analysis.informed import measured_by_spectrum, with_score
-    from nachklang.score.alignment import WrongPieceError
-    from nachklang.score.files import find_score, read_score
+    from nachklang.hearing.with_score import measured_by_spectrum, with_score
+    from nachklang.score.following.alignment import WrongPieceError
+    from nachklang.score.reading.files import find_score, read_score
 
     path = find_score(given, job.path.stem) if given.is_dir() else given
     score = read_score(path)

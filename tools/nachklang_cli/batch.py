@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from nachklang.workers import do_without_scipy
+from nachklang.system.workers import do_without_scipy
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")

@@ -1,6 +1,6 @@
 """`nachklang demo`"""
 
-from nachklang.demo import DEMO_AUDIO
+from nachklang.live.demo import DEMO_AUDIO
 from nachklang_cli import live
 from nachklang_cli.options import Commands, add_command
 

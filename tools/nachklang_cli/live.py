@@ -6,16 +6,16 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
-from nachklang.clock import clock_text
-from nachklang.errors import NachklangError
 from nachklang.live.following import Following
 from nachklang.live.protocol import Setup
 from nachklang.live.recording import Recovered, recover_recordings
 from nachklang.live.session import LiveSession
-from nachklang.profiles.library import find_piano
-from nachklang.settings import Settings
-from nachklang.storage import make_folder
-from nachklang_cli.options import Commands, add_command, add_hearing, number
+from nachklang.pianos.library import find_piano
+from nachklang.system.clock import clock_text
+from nachklang.system.errors import NachklangError
+from nachklang.system.settings import Settings
+from nachklang.system.storage import make_folder
+from nachklang_cli.options import Commands, add_analysis_options, add_command, number
 from nachklang_cli.output import MISTAKE, counted, say, usable_settings, warn
 from nachklang_cli.stopping import stop_requests
 from nachklang_cli.terminal_meters import show_meters
@@ -26,7 +26,7 @@ def add_to(commands: Commands) -> None:
     parser = add_command(commands, "live", "show the pedal and each note's loudness as the piano is played", run)
     parser.add_argument("--input", metavar="DEVICE|FILE", help="an audio input, or a recording to play in real time")
     parser.add_argument("--midi-in", metavar="PORT", help="also show the notes and pedal that the piano itself sends")
-    add_hearing(parser)
+    add_analysis_options(parser)
     parser.add_argument("--score", type=Path, metavar="FILE", help="follow this score: MusicXML, MXL or MIDI")
     parser.add_argument(
         "--against", type=Path, metavar="TAKE", help="show the loudness and pedal of this take, such as a teacher's"

@@ -9,8 +9,8 @@ from importlib import import_module
 from typing import NoReturn
 
 import nachklang
-from nachklang.errors import NachklangError, describe
-from nachklang.system_libraries import missing_library
+from nachklang.system.errors import NachklangError, describe
+from nachklang.system.libraries import missing_library
 from nachklang_cli.output import MISTAKE, warn
 
 _COMMANDS = ("demo", "live", "devices", "analyze", "review", "takes", "piano", "transfer", "thru", "plugin")
@@ -25,7 +25,7 @@ class _Parser(argparse.ArgumentParser):
         raise NachklangError(f"{message} (see {self.prog} --help)")
 
 
-def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+def build_parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser = _Parser(prog="nachklang", description="Hear a piano's sustain pedal and the loudness of every note.")
     parser.add_argument("--version", action="version", version=f"nachklang {nachklang.__version__}")
     parser.set_defaults(run=lambda args: parser.print_help())
@@ -41,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         arguments = sys.argv[1:] if arguments is None else arguments
-        args = _parser(arguments).parse_args(arguments)
+        args = build_parser(arguments).parse_args(arguments)
         status = int(args.run(args) or 0)
         sys.stdout.flush()
         return status

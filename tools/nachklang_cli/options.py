@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias
 
-from nachklang.profiles.library import find_piano
-from nachklang.profiles.profile import Profile, outdated
+from nachklang.pianos.library import find_piano
+from nachklang.pianos.profile import Profile, outdated
 from nachklang_cli.output import warn
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -39,7 +39,7 @@ def add_channel(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--channel", type=number(1, kind=int), metavar="N", help="use one channel, counted from 1")
 
 
-def add_hearing(parser: argparse.ArgumentParser) -> None:
+def add_analysis_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--piano", help=f"report this piano's velocities: {PIANO_HELP}")
     add_channel(parser)
     parser.add_argument("--gain", type=number(-60, 60), metavar="DB", help="raise or lower the input first")

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from nachklang.errors import NachklangError
-from nachklang.settings import Settings, load_settings
+from nachklang.system.errors import NachklangError
+from nachklang.system.settings import Settings, load_settings
 
 MISTAKE = 2
 """The exit status for anything that the user can put right."""

@@ -6,13 +6,13 @@ import sys
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from nachklang.bridge.host import channel_to_host, end_with_host
-from nachklang.bridge.protocol import PROTOCOL
-from nachklang.bridge.registration import register
-from nachklang.errors import NachklangError, describe
-from nachklang.profiles.library import find_piano
-from nachklang.settings import save_settings
-from nachklang.workers import do_without_scipy
+from nachklang.pianos.library import find_piano
+from nachklang.plugin_backend.host import channel_to_host, end_with_host
+from nachklang.plugin_backend.protocol import PROTOCOL
+from nachklang.plugin_backend.registration import register
+from nachklang.system.errors import NachklangError, describe
+from nachklang.system.settings import save_settings
+from nachklang.system.workers import do_without_scipy
 from nachklang_cli.options import Commands, add_command
 from nachklang_cli.output import MISTAKE, say, usable_settings, warn
 from nachklang_cli.stopping import stop_requests
@@ -40,7 +40,7 @@ def _serve(args: argparse.Namespace) -> None:
     end_with_host()
     channel = channel_to_host()
     do_without_scipy()
-    from nachklang.bridge.server import serve
+    from nachklang.plugin_backend.server import serve
 
     serve(channel, _window_process)
 

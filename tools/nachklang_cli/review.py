@@ -4,15 +4,15 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nachklang.errors import NachklangError
-from nachklang.storage import check_not_an_input, make_folder, write_atomically
-from nachklang.system_libraries import library_errors
-from nachklang_cli.options import Commands, add_command, add_hearing, piano_to_hear
+from nachklang.system.errors import NachklangError
+from nachklang.system.libraries import library_errors
+from nachklang.system.storage import check_not_an_input, make_folder, write_atomically
+from nachklang_cli.options import Commands, add_analysis_options, add_command, piano_to_hear
 from nachklang_cli.output import MISTAKE, progress, say, usable_settings, warn
 
 if TYPE_CHECKING:
-    from nachklang.review.lesson import Request
-    from nachklang.review.recital import Hearing
+    from nachklang.hearing.opening import AnalysisOptions
+    from nachklang.review.preparing import Request
 
 
 def add_to(commands: Commands) -> None:
@@ -25,20 +25,20 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("--audio", type=Path, metavar="FILE", help="the recording to play with a MIDI or JSON take")
     parser.add_argument("--pedal-sensor", type=Path, metavar="CSV", help="take the pedal from a log of time and value")
     parser.add_argument("--no-keep", action="store_true", help="leave this take out of the piece's history")
-    add_hearing(parser)
+    add_analysis_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from nachklang.review.lesson import Request
-    from nachklang.review.recital import Hearing
+    from nachklang.hearing.opening import AnalysisOptions
+    from nachklang.review.preparing import Request
 
-    hearing = Hearing(piano_to_hear(args), args.channel, args.gain or 0.0)
+    options = AnalysisOptions(piano_to_hear(args), args.channel, args.gain or 0.0)
     files = {"score": args.score, "against": args.against, "sound": args.audio, "sensor": args.pedal_sensor}
     request = Request(take=args.take or Path(), keep=not args.no_keep, **files)
     if args.output or args.export:
         if not args.take:
             raise NachklangError("name the take to review (see nachklang review --help)")
-        return _write(request, hearing, args.output, args.export)
+        return _write(request, options, args.output, args.export)
     from nachklang_gui.display import has_display
 
     if not has_display():
@@ -46,17 +46,17 @@ def run(args: argparse.Namespace) -> int:
     with library_errors():
         from nachklang_gui.review import show_review
 
-    show_review(request, hearing, usable_settings().theme)
+    show_review(request, options, usable_settings().theme)
     return 0
 
 
-def _write(request: "Request", hearing: "Hearing", output: Path | None, folder: Path | None) -> int:
+def _write(request: "Request", options: "AnalysisOptions", output: Path | None, folder: Path | None) -> int:
     from dataclasses import replace
 
     from nachklang.review.export import exports
-    from nachklang.review.lesson import listening_s, prepare_lesson
-    from nachklang.review.page.assembly import lesson_page
+    from nachklang.review.page.assembly import review_page
     from nachklang.review.page.sections import verdict
+    from nachklang.review.preparing import analysis_s, prepare_review
 
     inputs = [request.take, request.score, request.against, request.sound, request.sensor]
     if output:
@@ -64,21 +64,21 @@ def _write(request: "Request", hearing: "Hearing", output: Path | None, folder: 
         if output.is_dir():
             raise NachklangError(f"{output}: is a folder, where the name of a page is needed")
         make_folder(output.parent)
-    with progress("Listening", listening_s(request)) as advance:
-        lesson = prepare_lesson(request, replace(hearing, progress=advance))
-    contents = {folder / name: content for name, content in exports(lesson).items()} if folder else {}
+    with progress("Listening", analysis_s(request)) as advance:
+        review = prepare_review(request, replace(options, progress=advance))
+    contents = {folder / name: content for name, content in exports(review).items()} if folder else {}
     if output:
-        contents[output] = lesson_page(lesson, hearing.channel)
-    for remark in lesson.remarks:
+        contents[output] = review_page(review, options.channel)
+    for remark in review.remarks:
         warn(remark)
-    for number, finding in enumerate(lesson.findings, 1):
+    for number, finding in enumerate(review.findings, 1):
         say(f"{number}. {finding.text}")
-    if not lesson.findings and not lesson.failure:
-        say(verdict(lesson))
+    if not review.findings and not review.failure:
+        say(verdict(review))
     for path, content in contents.items():
         check_not_an_input(path, inputs)
         write_atomically(path, content)
         say(str(path))
-    if lesson.failure:
-        warn(lesson.failure + (f"; the take is kept as {lesson.kept_at}" if lesson.kept_at else ""))
-    return MISTAKE if lesson.failure else 0
+    if review.failure:
+        warn(review.failure + (f"; the take is kept as {review.kept_at}" if review.kept_at else ""))
+    return MISTAKE if review.failure else 0

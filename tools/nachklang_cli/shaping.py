@@ -2,10 +2,10 @@
 
 import argparse
 
-from nachklang.errors import NachklangError
-from nachklang.keys import key_ranges, parse_key
-from nachklang.profiles.library import find_piano
-from nachklang.settings import Settings
+from nachklang.music.keys import key_ranges, parse_key
+from nachklang.pianos.library import find_piano
+from nachklang.system.errors import NachklangError
+from nachklang.system.settings import Settings
 from nachklang.transfer.table import Shaping, TransferTable, build_table
 from nachklang_cli.options import PIANO_HELP, number
 from nachklang_cli.output import warn

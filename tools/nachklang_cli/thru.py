@@ -5,11 +5,11 @@ import sys
 from collections.abc import Callable
 from contextlib import closing
 
-from nachklang.errors import NachklangError
-from nachklang.keys import pitch_name
-from nachklang.profiles.builtin import BUILTIN_NAMES
-from nachklang.profiles.library import piano_names
-from nachklang.settings import Settings
+from nachklang.music.keys import pitch_name
+from nachklang.pianos.builtin import BUILTIN_NAMES
+from nachklang.pianos.library import piano_names
+from nachklang.system.errors import NachklangError
+from nachklang.system.settings import Settings
 from nachklang.transfer.session import ThruSession
 from nachklang.transfer.thru import Wiring
 from nachklang_cli.options import Commands, add_command

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from nachklang.midi.smf import read_midi
-from nachklang.storage import check_not_an_input, write_atomically
+from nachklang.system.storage import check_not_an_input, write_atomically
 from nachklang.transfer.files import transfer_midi
 from nachklang_cli.options import Commands, add_command
 from nachklang_cli.output import counted, say, usable_settings, warn

@@ -1,1 +1,1 @@
-"""Getting sound in: files, devices, resampling and the spectra that the models read."""
+"""Sound in and out: files, devices, resampling, and the spectra that the network reads."""

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from nachklang.choosing import choose
-from nachklang.errors import NachklangError
-from nachklang.quiet import quiet_stderr
-from nachklang.system_libraries import library_errors
+from nachklang.system.choosing import choose
+from nachklang.system.errors import NachklangError
+from nachklang.system.libraries import library_errors
+from nachklang.system.quiet import quiet_stderr
 
 
 @dataclass(frozen=True)

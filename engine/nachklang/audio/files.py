@@ -14,9 +14,9 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from nachklang.clock import LONGEST_S, TOO_LONG
-from nachklang.errors import NachklangError, file_errors
-from nachklang.quiet import quiet_stderr
+from nachklang.system.clock import LONGEST_S, TOO_LONG
+from nachklang.system.errors import NachklangError, file_errors
+from nachklang.system.quiet import quiet_stderr
 
 Blocks = Generator[NDArray[np.float32], None, None]
 _BLOCK_FRAMES = 32_768

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from nachklang.audio.devices import find_input, portaudio
 from nachklang.audio.files import check_channel
 from nachklang.audio.ring import RingBuffer
-from nachklang.errors import NachklangError
-from nachklang.jack_watch import JackWatch
-from nachklang.quiet import quiet_stderr
+from nachklang.system.errors import NachklangError
+from nachklang.system.jack_watch import JackWatch
+from nachklang.system.quiet import quiet_stderr
 
 _RING_S = 20
 _LATENCY_S = 0.02

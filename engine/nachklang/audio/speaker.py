@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from nachklang.audio.devices import portaudio
 from nachklang.audio.resampling import Resampler
 from nachklang.audio.ring import RingBuffer
-from nachklang.errors import NachklangError
-from nachklang.quiet import quiet_stderr
+from nachklang.system.errors import NachklangError
+from nachklang.system.quiet import quiet_stderr
 
 _CUSHION_S = 0.08
 """With the device's own delay, about the analyser's latency: a note is heard as it is shown."""

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.clock import LONGEST_S
-from nachklang.errors import file_errors
-from nachklang.storage import make_folder
+from nachklang.system.clock import LONGEST_S
+from nachklang.system.errors import file_errors
+from nachklang.system.storage import make_folder
 
 _SAMPLE_BYTES = 3
 _LARGEST_BYTES = 4_200_000_000

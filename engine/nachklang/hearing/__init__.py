@@ -1,1 +1,1 @@
-"""The streaming analyser, and its use on whole files."""
+"""From sound to a take: the networks, their trackers and refiners, and opening any file as a take."""

@@ -8,22 +8,24 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import nachklang_models as contract
-from nachklang.analysis.heads import adapted_frames
-from nachklang.analysis.networks import Frames, ListenerStream
 from nachklang.audio.conditioning import Conditioner
 from nachklang.audio.spectra import HOP_S, SpectrumStream
-from nachklang.errors import NachklangError
-from nachklang.notes.note import Note
-from nachklang.notes.touch import TouchReader
-from nachklang.notes.tracker import NoteTracker
-from nachklang.pedal.tracker import LIVE_THRESHOLDS, PedalTracker
-from nachklang.profiles.library import PianoLike, find_piano
-from nachklang.profiles.profile import heads_of
+from nachklang.hearing.heads import adapted_frames
+from nachklang.hearing.networks import Frames, NetworkStream
+from nachklang.hearing.notes.tracker import NoteTracker
+from nachklang.hearing.notes.velocity import TouchReader
+from nachklang.hearing.pedal.tracker import LIVE_THRESHOLDS, PedalTracker
+from nachklang.music.note import Note
+from nachklang.pianos.library import PianoLike, find_piano
+from nachklang.pianos.profile import heads_of
+from nachklang.system.errors import NachklangError
 
 _RESAMPLER_S = 0.001
 _PEDAL_DELAY_S = contract.PEDAL_DELAY_FRAMES * HOP_S
 _LOWEST_RATE, _HIGHEST_RATE = 1_000, 768_000
 _NOTHING = np.empty(0)
+
+FrameReader = Callable[[Frames], None]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,14 +67,13 @@ class Analyzer:
         self.gain_db = gain_db
         self._touch = TouchReader(None if piano is None else find_piano(piano))
         self._heads = heads_of(self._touch.piano)
-        self._frame_readers: Sequence[Callable[[Frames], None]] = ()
         self.reset()
 
     def reset(self) -> None:
         """Forget everything, and start the clock again at 0."""
         self._conditioner = Conditioner(self.sample_rate)
         self._spectra = SpectrumStream(retuning=True)
-        self._listener = ListenerStream()
+        self._network = NetworkStream()
         self._touch = TouchReader(self._touch.piano)
         self._notes = NoteTracker(self._touch)
         self._pedal = PedalTracker(LIVE_THRESHOLDS)
@@ -98,11 +99,7 @@ class Analyzer:
         spectra = self._spectra.process(self._conditioner.process(samples, self._touch.gain_db))
         if not len(spectra):
             return Update(time_s=time_s, pedal_depth=self._pedal_depth)
-        frames = self._listener.process(spectra)
-        if self._heads:
-            frames = adapted_frames(frames, self._heads.velocity, self._heads.live_pedal)
-        for read in self._frame_readers:
-            read(frames)
+        frames = self._frames(spectra)
         times_s = [(self._frame_count + 1 + frame) * HOP_S for frame in range(len(spectra))]
         self._frame_count += len(spectra)
         notes, released = self._notes.process(frames.keys, times_s)
@@ -119,6 +116,10 @@ class Analyzer:
             pedal_times_s=np.array([time_s - _PEDAL_DELAY_S for time_s in times_s[early:]]),
             pedal_depths=depths,
         )
+
+    def _frames(self, spectra: NDArray[np.float32]) -> Frames:
+        frames = self._network.process(spectra)
+        return adapted_frames(frames, self._heads.velocity, self._heads.live_pedal) if self._heads else frames
 
     def flush(self) -> Update:
         """End the stream: report what the latency still holds back, release every key, and reset."""
@@ -137,3 +138,22 @@ class Analyzer:
             pedal_times_s=tail.pedal_times_s[within],
             pedal_depths=tail.pedal_depths[within],
         )
+
+
+class SharingAnalyzer(Analyzer):
+    """An analyser that also shows each of the network's frames to `readers`, such as the refiners and adapting.
+
+    Frames change with the models, so this is no part of the public interface.
+    """
+
+    def __init__(
+        self, sample_rate: float, readers: Sequence[FrameReader], *, piano: PianoLike | None, gain_db: float
+    ) -> None:
+        super().__init__(sample_rate, piano=piano, gain_db=gain_db)
+        self._readers = readers
+
+    def _frames(self, spectra: NDArray[np.float32]) -> Frames:
+        frames = super()._frames(spectra)
+        for read in self._readers:
+            read(frames)
+        return frames

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 import nachklang_models as contract
-from nachklang.analysis.networks import Frames
 from nachklang.audio.spectra import BIN_COUNT, BINS_PER_SEMITONE, FIRST_BIN_PITCH
-from nachklang.keys import LOWEST_PITCH
-from nachklang.profiles.adaptation import Weights
+from nachklang.hearing.networks import Frames
+from nachklang.music.keys import LOWEST_PITCH
+from nachklang.pianos.adaptation import Weights
 
 Floats = NDArray[np.float32]
 Indices = NDArray[np.intp]
@@ -20,7 +20,7 @@ _FAINTEST_ONSET = 0.02
 
 
 def note_features(frames: Frames, frame: Indices, key: Indices) -> Weights:
-    """A constant, the guessed velocity and level, three partials against that level, and the listener's features."""
+    """A constant, the guessed velocity and level, three partials against that level, and the network's features."""
     outputs = frames.keys[frame, key]
     level_db = outputs[:, contract.LEVEL_DB, None]
     bins = (key[:, None, None] + LOWEST_PITCH - FIRST_BIN_PITCH) * BINS_PER_SEMITONE + _PARTIAL_BINS

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
-from nachklang.errors import NachklangError
-from nachklang.inference import Session, open_session
+from nachklang.system.errors import NachklangError
+from nachklang.system.inference import Session, open_session
 
 _FRAMES_PER_RUN = 16
 """Longer runs fall out of the processor's cache."""
@@ -29,7 +29,7 @@ def session(name: str) -> Session:
 
 @dataclass(frozen=True)
 class Frames:
-    """The listener's input and outputs, a row a frame. `nachklang_models` names their last axes."""
+    """The network's input and outputs, a row a frame. `nachklang_models` names their last axes."""
 
     spectra: NDArray[np.float32]
     keys: NDArray[np.float32]
@@ -40,11 +40,11 @@ class Frames:
     """Whether nothing has sounded for half a second, or ever."""
 
 
-class ListenerStream:
-    """The listener, with its state carried from call to call."""
+class NetworkStream:
+    """The network, with its state carried from call to call."""
 
     def __init__(self) -> None:
-        self._session = session(contract.LISTENER)
+        self._session = session(contract.NETWORK)
         self._state = {part.name: np.zeros(part.shape, np.float32) for part in self._session.get_inputs()[1:]}
         self._quiet_frames = _SILENT_FRAMES
 

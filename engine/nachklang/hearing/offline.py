@@ -7,19 +7,18 @@ from pathlib import Path
 import numpy as np
 
 import nachklang_models as contract
-from nachklang.analysis.analyzer import Analyzer, Update
-from nachklang.analysis.networks import Frames
 from nachklang.audio.downmix import Downmix
 from nachklang.audio.files import AudioFile, check_channel
 from nachklang.audio.meter import clipped_samples
 from nachklang.audio.spectra import HOP_S
-from nachklang.errors import NachklangError
-from nachklang.notes.note import Note
-from nachklang.pedal.curve import CurveBuilder
-from nachklang.pedal.refiner import PedalRefiner
-from nachklang.profiles.library import PianoLike, find_piano
-from nachklang.profiles.profile import heads_of
-from nachklang.takes.take import Take, in_order
+from nachklang.hearing.analyzer import FrameReader, SharingAnalyzer, Update
+from nachklang.hearing.pedal.refiner import PedalRefiner
+from nachklang.music.note import Note
+from nachklang.music.pedal_curve import CurveBuilder
+from nachklang.music.take import Take, in_order
+from nachklang.pianos.library import PianoLike, find_piano
+from nachklang.pianos.profile import heads_of
+from nachklang.system.errors import NachklangError
 
 Progress = Callable[[float], object]
 
@@ -42,7 +41,7 @@ def analyze_file(
     heads = heads_of(piano)
     refiner = PedalRefiner(heads.refined_pedal if heads else None)
     readers = [refiner.add] if look_ahead else []
-    live = listen_through(Path(path), readers, piano=piano, channel=channel, gain_db=gain_db, progress=progress)
+    live = stream_file(Path(path), readers, piano=piano, channel=channel, gain_db=gain_db, progress=progress)
     depths = np.concatenate(live.depths)
     if look_ahead:
         depths = refiner.finish()[contract.PEDAL_DELAY_FRAMES - 1 :][: len(depths)]
@@ -58,7 +57,7 @@ def analyze_file(
     )
 
 
-class Pass:
+class StreamedFile:
     """What the streaming analyser made of a file."""
 
     def __init__(self) -> None:
@@ -73,24 +72,23 @@ class Pass:
         self.duration_s = update.time_s
 
 
-def listen_through(
+def stream_file(
     path: Path,
-    readers: Sequence[Callable[[Frames], None]],
+    readers: Sequence[FrameReader],
     *,
     piano: PianoLike | None,
     channel: int | None,
     gain_db: float,
     progress: Progress | None,
-) -> Pass:
-    """Each of `readers` is shown every frame of the listener."""
-    heard, downmix = Pass(), Downmix(channel)
+) -> StreamedFile:
+    """Each of `readers` is shown every frame of the network."""
+    heard, downmix = StreamedFile(), Downmix(channel)
     with AudioFile(path) as audio:
         check_channel(channel, audio.channel_count, path)
         try:
-            analyzer = Analyzer(audio.sample_rate, piano=piano, gain_db=gain_db)
+            analyzer = SharingAnalyzer(audio.sample_rate, readers, piano=piano, gain_db=gain_db)
         except NachklangError as error:
             raise NachklangError(f"{path}: {error}") from error
-        analyzer._frame_readers = readers
         for block in audio.blocks():
             heard.clipped_samples += clipped_samples(block if channel is None else block[:, channel - 1])
             heard.add(analyzer.process(downmix.process(block)))

@@ -6,17 +6,17 @@ from datetime import datetime
 from pathlib import Path
 
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
-from nachklang.errors import file_errors
-from nachklang.pedal.polarity import normalised
-from nachklang.profiles.profile import Profile
+from nachklang.midi.performance import is_midi, read_performance
+from nachklang.music.pedal_polarity import normalised
+from nachklang.music.take import Take
+from nachklang.music.take_files import load_take
+from nachklang.pianos.profile import Profile
 from nachklang.score.score import Score
-from nachklang.takes.files import load_take
-from nachklang.takes.performance import is_midi, read_performance
-from nachklang.takes.take import Take
+from nachklang.system.errors import file_errors
 
 
 @dataclass(frozen=True)
-class Hearing:
+class AnalysisOptions:
     """How recordings are to be analysed."""
 
     piano: Profile | None = None
@@ -26,7 +26,7 @@ class Hearing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Recital:
+class OpenedTake:
     """A take, and where it came from."""
 
     path: Path
@@ -46,14 +46,14 @@ def is_recording(path: Path) -> bool:
     return not (is_midi(path, start) or path.suffix.lower() == ".json" or start.lstrip().startswith(b"{"))
 
 
-def open_recital(path: Path, hearing: Hearing) -> Recital:
+def open_take(path: Path, options: AnalysisOptions) -> OpenedTake:
     sound: Path | None = None
     if is_recording(path):
-        from nachklang.analysis.offline import analyze_file
+        from nachklang.hearing.offline import analyze_file
 
-        take, sound = analyze_file(path, **vars(hearing)), path
+        take, sound = analyze_file(path, **vars(options)), path
     elif is_midi(path, _start(path)):
-        take = read_performance(path, hearing.piano)
+        take = read_performance(path, options.piano)
     else:
         take = load_take(path)
         beside = path.parent / Path(take.source).name
@@ -63,18 +63,18 @@ def open_recital(path: Path, hearing: Hearing) -> Recital:
     if take.clipped_samples:
         remarks.append("The recording clips, so its loudest notes may read too soft.")
     played_at = datetime.fromtimestamp(int((sound or path).stat().st_mtime)).astimezone()
-    return Recital(
+    return OpenedTake(
         path=path, take=take, played_at=played_at, sound=sound, remarks=tuple(f"{path.name}: {r}" for r in remarks)
     )
 
 
-def heard_again(recital: Recital, score: Score | None, hearing: Hearing) -> Recital:
+def analyzed_again(opened: OpenedTake, score: Score | None, options: AnalysisOptions) -> OpenedTake:
     """A recording is listened to more closely, with its score if it has one. A take that was saved stays as it is."""
-    if recital.sound != recital.path:
-        return recital
-    from nachklang.analysis.informed import with_fitted_levels, with_score
+    if opened.sound != opened.path:
+        return opened
+    from nachklang.hearing.with_score import with_fitted_levels, with_score
 
     if score:
-        return replace(recital, take=with_score(recital.take, recital.path, score, in_context=False, **vars(hearing)))
-    notes = with_fitted_levels(recital.take.notes, recital.path, channel=hearing.channel, gain_db=hearing.gain_db)
-    return replace(recital, take=replace(recital.take, notes=notes))
+        return replace(opened, take=with_score(opened.take, opened.path, score, in_context=False, **vars(options)))
+    notes = with_fitted_levels(opened.take.notes, opened.path, channel=options.channel, gain_db=options.gain_db)
+    return replace(opened, take=replace(opened.take, notes=notes))

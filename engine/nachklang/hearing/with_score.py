@@ -7,18 +7,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.analysis.offline import Progress, listen_through
-from nachklang.intensity import ewert, levels, partials
-from nachklang.keys import LOWEST_PITCH
-from nachklang.notes.context import velocities_in_context
-from nachklang.notes.note import Note
-from nachklang.notes.refiner import NoteRefiner
-from nachklang.notes.touch import TouchReader
-from nachklang.profiles.builtin import reference_piano
-from nachklang.profiles.profile import Profile
-from nachklang.score.matching import align
+from nachklang.hearing.intensity import ewert, levels, partials
+from nachklang.hearing.notes.context import velocities_in_context
+from nachklang.hearing.notes.refiner import NoteRefiner
+from nachklang.hearing.notes.velocity import TouchReader
+from nachklang.hearing.offline import Progress, stream_file
+from nachklang.music.keys import LOWEST_PITCH
+from nachklang.music.note import Note
+from nachklang.music.take import Take, in_order
+from nachklang.pianos.builtin import reference_piano
+from nachklang.pianos.profile import Profile
+from nachklang.score.following.matching import align
 from nachklang.score.score import Score
-from nachklang.takes.take import Take, in_order
 
 _MASKED_DB = 10.0
 """A note that is masked altogether has no energy of its own in a fit, so it is put at most this far down."""
@@ -44,7 +44,7 @@ def with_score(
     places = align(score, take.notes).places
     written = [(at.time_s, max(at.release_s, at.time_s), score.notes[at.written].pitch - LOWEST_PITCH) for at in places]
     refiner = NoteRefiner(np.array(written).reshape(-1, 3))
-    listen_through(path, [refiner.add], piano=piano, channel=channel, gain_db=gain_db, progress=progress)
+    stream_file(path, [refiner.add], piano=piano, channel=channel, gain_db=gain_db, progress=progress)
     notes, touch = in_order(refiner.finish(take.duration_s)), TouchReader(piano, gain_db)
     notes = with_fitted_levels(notes, path, channel=channel, gain_db=gain_db)
     # An adapted piano's uneven keys have been allowed for already.

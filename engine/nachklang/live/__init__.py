@@ -1,1 +1,1 @@
-"""Listening in real time."""
+"""Work in real time: the microphone and the MIDI keyboard, following a score, recording, and the demo."""

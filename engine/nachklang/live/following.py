@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from nachklang.clock import clock_text
-from nachklang.errors import NachklangError, describe
 from nachklang.live.session import LiveSession
-from nachklang.loudness.dynamics import dynamic_position
-from nachklang.score.alignment import WrongPieceError
-from nachklang.score.files import read_score
-from nachklang.score.from_take import score_from_take
-from nachklang.score.position import Position
-from nachklang.score.reference import Reference, played_reference, written_reference
-from nachklang.takes.events import Trail
-from nachklang.workers import Worker, do_without_scipy
+from nachklang.music.events import Trail
+from nachklang.pianos.loudness.dynamics import dynamic_position
+from nachklang.score.following.alignment import WrongPieceError
+from nachklang.score.following.position import Position
+from nachklang.score.following.reference import Reference, played_reference, written_reference
+from nachklang.score.reading.files import read_score
+from nachklang.score.reading.from_take import score_from_take
+from nachklang.system.clock import clock_text
+from nachklang.system.errors import NachklangError, describe
+from nachklang.system.workers import Worker, do_without_scipy
 
 CELLS_PER_BAR = 48
 HEARD_LATE_S = 0.08
@@ -42,10 +42,10 @@ class _Trouble:
 def _follow(owner: Connection, score_path: Path | None, against: Path | None) -> None:
     do_without_scipy()
     try:
-        from nachklang.review.recital import Hearing, open_recital  # only this process needs it
+        from nachklang.hearing.opening import AnalysisOptions, open_take  # only this process needs it
 
         score = read_score(score_path) if score_path else None
-        take = open_recital(against, Hearing()).take if against else None
+        take = open_take(against, AnalysisOptions()).take if against else None
         if against and take and not take.notes:
             raise NachklangError(f"{against}: the take has no notes")
         if against and take and not score:
@@ -53,8 +53,8 @@ def _follow(owner: Connection, score_path: Path | None, against: Path | None) ->
         assert score
         owner.send(written_reference(score))
         # The window shows the score while the search loads.
-        from nachklang.score.follower import Follower
-        from nachklang.score.matching import align
+        from nachklang.score.following.follower import Follower
+        from nachklang.score.following.matching import align
 
         if take and score_path:
             try:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from nachklang.storage import home
+from nachklang.system.storage import home
 
 _FORMAT = {"format": "nachklang-journal", "version": 1}
 Entry = dict[str, Any]

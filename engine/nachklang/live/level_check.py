@@ -2,12 +2,12 @@
 
 from statistics import median
 
-from nachklang.errors import NachklangError
-from nachklang.notes.note import Note
+from nachklang.music.note import Note
+from nachklang.system.errors import NachklangError
 
 CHECK_S = 10.0
 _MEZZO_FORTE_DB = -34.0
-"""The level at which the listener learnt a note of velocity 64."""
+"""The level at which the network learnt a note of velocity 64."""
 _FEWEST_NOTES = 8
 _LARGEST_GAIN_DB = 40.0
 

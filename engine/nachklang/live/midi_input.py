@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
-from nachklang.errors import NachklangError
 from nachklang.midi.keyboard import KeyboardReader
 from nachklang.midi.ports import Port
-from nachklang.profiles.profile import Profile
-from nachklang.takes.events import Events
+from nachklang.music.events import Events
+from nachklang.pianos.profile import Profile
+from nachklang.system.errors import NachklangError
 
 _CHECK_EVERY_S = 0.2
 _OPEN_EVERY_S = 2.0

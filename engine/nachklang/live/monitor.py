@@ -18,11 +18,11 @@ from nachklang.audio.player import FilePlayer
 from nachklang.audio.speaker import Speaker
 from nachklang.audio.spectra import HOP_S
 from nachklang.audio.wave_writer import WaveWriter
-from nachklang.errors import NachklangError
 from nachklang.live import protocol
-from nachklang.live.hearing import Hearing
 from nachklang.live.midi_input import MidiInput
-from nachklang.takes.events import Events
+from nachklang.live.realtime import RealtimeAnalyzer
+from nachklang.music.events import Events
+from nachklang.system.errors import NachklangError
 
 _POLL_S = 0.003
 
@@ -52,7 +52,7 @@ class Monitor:
         if setup.midi_in is not None:
             midi = MidiInput(setup.midi_in, setup.piano, lambda: start_s + source.now_s(), may_be_away=start_s > 0)
             self._midi = cleanup.enter_context(closing(midi))
-        self._hearing = Hearing(source.sample_rate, setup.piano, setup.gain_db, start_s)
+        self._realtime = RealtimeAnalyzer(source.sample_rate, setup.piano, setup.gain_db, start_s)
         self._meter, self._level = InputMeter(source.sample_rate), InputLevel()
         self._downmix, self._dropouts = Downmix(), 0
         if setup.audible and isinstance(source, FilePlayer):
@@ -72,7 +72,7 @@ class Monitor:
                     self._hear(block)
         finally:
             heard = Events()
-            self._hearing.finish(heard)
+            self._realtime.finish(heard)
             try:
                 self._tick(heard, 0)
             finally:
@@ -80,7 +80,7 @@ class Monitor:
 
     def _obey(self) -> bool:
         """Sleep until the next frame is due, carry out the owner's commands, and return whether to go on."""
-        heard_s = self._hearing.time_s - self._start_s
+        heard_s = self._realtime.time_s - self._start_s
         wait_s = max(HOP_S - (heard_s - _POLL_S / 2) % HOP_S, _POLL_S) if heard_s else _POLL_S
         while self._owner.poll(wait_s):
             wait_s = 0
@@ -88,7 +88,7 @@ class Monitor:
                 case protocol.Stop():
                     return False
                 case protocol.SetGain(gain_db):
-                    self._hearing.analyzer.gain_db = gain_db
+                    self._realtime.analyzer.gain_db = gain_db
                 case protocol.Pause(paused) if isinstance(self._source, FilePlayer):
                     (self._source.pause if paused else self._source.start)()
                 case protocol.Record(folder):
@@ -106,7 +106,7 @@ class Monitor:
         if self._speaker:
             self._speaker.play(block)
         heard = Events()
-        self._hearing.process(self._downmix.process(block), heard)
+        self._realtime.process(self._downmix.process(block), heard)
         self._level = self._meter.process(block)
         self._tick(heard, clipped_samples(block) if self._level.warning == "clipping" else 0)
 
@@ -114,8 +114,10 @@ class Monitor:
         measured = Events()
         if self._midi and (news := self._midi.read(measured)):
             self._report(protocol.Notice(news))
-        known, self._dropouts = self._dropouts, self._source.dropouts + self._hearing.skips
-        self._report(protocol.Tick(self._hearing.time_s, self._level, self._dropouts - known, clipped, heard, measured))
+        known, self._dropouts = self._dropouts, self._source.dropouts + self._realtime.skips
+        self._report(
+            protocol.Tick(self._realtime.time_s, self._level, self._dropouts - known, clipped, heard, measured)
+        )
 
     def _record(self, folder: Path | None) -> None:
         self._stop_recording()
@@ -128,7 +130,7 @@ class Monitor:
         except (NachklangError, OSError) as error:
             self._report(protocol.RecordingEnded(str(error)))
         else:
-            self._report(protocol.RecordingBegan(self._wave.path, self._hearing.time_s))
+            self._report(protocol.RecordingBegan(self._wave.path, self._realtime.time_s))
 
     def _stop_recording(self, trouble: str | None = None) -> None:
         wave, self._wave = self._wave, None

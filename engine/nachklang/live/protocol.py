@@ -5,8 +5,8 @@ from pathlib import Path
 
 from nachklang.audio.feed import Feed
 from nachklang.audio.meter import InputLevel
-from nachklang.profiles.profile import Profile
-from nachklang.takes.events import Events
+from nachklang.music.events import Events
+from nachklang.pianos.profile import Profile
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.analysis.analyzer import Analyzer, Update
 from nachklang.audio.spectra import HOP_S
-from nachklang.notes.note import Note
-from nachklang.pedal.curve import CurveBuilder
-from nachklang.profiles.profile import Profile
-from nachklang.takes.events import Events
+from nachklang.hearing.analyzer import Analyzer, Update
+from nachklang.music.events import Events
+from nachklang.music.note import Note
+from nachklang.music.pedal_curve import CurveBuilder
+from nachklang.pianos.profile import Profile
 
 _LONGEST_BACKLOG_S = 1.0
 _KEPT_S = 0.2
 
 
-class Hearing:
+class RealtimeAnalyzer:
     """Given more than a second at once, it hears only the end, and counts a skip."""
 
     def __init__(self, sample_rate: int, piano: Profile | None, gain_db: float, start_s: float) -> None:

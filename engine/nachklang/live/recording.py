@@ -3,13 +3,13 @@
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from nachklang.clock import clock_text
-from nachklang.errors import NachklangError, file_errors
 from nachklang.live.journal import Entry, Journal
 from nachklang.live.protocol import Setup, Tick
-from nachklang.notes.note import Note
-from nachklang.takes.events import Events, Trail
-from nachklang.takes.midi import save_take_and_midi
+from nachklang.midi.take_export import save_take_and_midi
+from nachklang.music.events import Events, Trail
+from nachklang.music.note import Note
+from nachklang.system.clock import clock_text
+from nachklang.system.errors import NachklangError, file_errors
 
 _WRITE_EVERY_S = 0.5
 

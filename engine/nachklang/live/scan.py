@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 
 from nachklang.audio.devices import InputDevice, input_devices
-from nachklang.errors import NachklangError
 from nachklang.midi.ports import port_names
-from nachklang.workers import Worker
+from nachklang.system.errors import NachklangError
+from nachklang.system.workers import Worker
 
 
 @dataclass

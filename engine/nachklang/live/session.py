@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Literal
 
 from nachklang.audio.meter import InputLevel
-from nachklang.errors import NachklangError, describe
 from nachklang.live import protocol
 from nachklang.live.recording import Recording
-from nachklang.profiles.profile import outdated
-from nachklang.takes.events import Trail
-from nachklang.workers import Worker, do_without_scipy
+from nachklang.music.events import Trail
+from nachklang.pianos.profile import outdated
+from nachklang.system.errors import NachklangError, describe
+from nachklang.system.workers import Worker, do_without_scipy
 
 HISTORY_S = 60.0
 _RETRY_S = 1.0

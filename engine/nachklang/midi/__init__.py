@@ -1,1 +1,1 @@
-"""MIDI files and ports."""
+"""MIDI files and ports, and a take to and from MIDI."""

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from nachklang.keys import PITCHES
 from nachklang.midi import messages
-from nachklang.notes.note import Note
-from nachklang.profiles.builtin import reference_piano
-from nachklang.profiles.profile import Profile
-from nachklang.takes.events import Events
+from nachklang.music.events import Events
+from nachklang.music.keys import PITCHES
+from nachklang.music.note import Note
+from nachklang.pianos.builtin import reference_piano
+from nachklang.pianos.profile import Profile
 
 
 class KeyboardReader:

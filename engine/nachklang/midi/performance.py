@@ -3,13 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
-from nachklang.clock import LONGEST_S, TOO_LONG
-from nachklang.errors import NachklangError
 from nachklang.midi.keyboard import KeyboardReader
 from nachklang.midi.smf import read_midi
-from nachklang.profiles.profile import Profile
-from nachklang.takes.events import Events, Trail
-from nachklang.takes.take import Take
+from nachklang.music.events import Events, Trail
+from nachklang.music.take import Take
+from nachklang.pianos.profile import Profile
+from nachklang.system.clock import LONGEST_S, TOO_LONG
+from nachklang.system.errors import NachklangError
 
 
 def is_midi(path: Path, start: bytes) -> bool:

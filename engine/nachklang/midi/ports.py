@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
-from nachklang.choosing import choose
-from nachklang.errors import NachklangError
-from nachklang.jack_watch import JackWatch
-from nachklang.quiet import quiet_stderr
-from nachklang.system_libraries import library_errors
+from nachklang.system.choosing import choose
+from nachklang.system.errors import NachklangError
+from nachklang.system.jack_watch import JackWatch
+from nachklang.system.libraries import library_errors
+from nachklang.system.quiet import quiet_stderr
 
 Direction = Literal["input", "output"]
 VIRTUAL = "virtual"

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from nachklang.errors import NachklangError
-from nachklang.text import read_bytes
+from nachklang.system.errors import NachklangError
+from nachklang.system.text import read_bytes
 
 _META, _TEMPO, _METER, _END_OF_TRACK = 0xFF, 0x51, 0x58, 0x2F
 _SYSEX = (0xF0, 0xF7)

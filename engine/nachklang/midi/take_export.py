@@ -4,9 +4,9 @@ from pathlib import Path
 
 from nachklang.midi.messages import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 from nachklang.midi.writing import TimedMessage, midi_bytes
-from nachklang.storage import write_atomically
-from nachklang.takes.files import save_take
-from nachklang.takes.take import Take
+from nachklang.music.take import Take
+from nachklang.music.take_files import save_take
+from nachklang.system.storage import write_atomically
 
 
 def take_as_midi(take: Take) -> bytes:

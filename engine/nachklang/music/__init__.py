@@ -1,1 +1,1 @@
-"""A take is one performance as Nachklang keeps it: notes and pedal on the audio's clock."""
+"""The music itself: keys, a note, a pedal curve, and a take with its JSON."""

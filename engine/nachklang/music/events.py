@@ -4,9 +4,9 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass, field, replace
 
-from nachklang.notes.note import Note
-from nachklang.pedal.curve import PedalPoint
-from nachklang.takes.take import Take, in_order
+from nachklang.music.note import Note
+from nachklang.music.pedal_curve import PedalPoint
+from nachklang.music.take import Take, in_order
 
 _LATEST_S = 0.6
 _LEADING_FOR_S = 4.0

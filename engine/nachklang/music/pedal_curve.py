@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 PedalPoint = tuple[float, float]
 """A time in seconds, and the depth from then on."""
+DOWN = 0.5
+"""From this depth on, the pedal counts as down."""
 
 
 class CurveBuilder:

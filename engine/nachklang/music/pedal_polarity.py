@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.pedal.presses import DOWN
-from nachklang.pedal.sampling import Steps, runs
-from nachklang.takes.take import Take
+from nachklang.music.pedal_curve import DOWN
+from nachklang.music.pedal_steps import Steps, runs
+from nachklang.music.take import Take
 
 _WEIGHTS = np.array([1.7, 3.6, 0.8, 2.5, 0.6])
 """From a logistic regression over `_habits`, on half of ASAP's movements and excerpts of them, both ways round.

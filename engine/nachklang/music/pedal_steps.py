@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.pedal.curve import PedalPoint
+from nachklang.music.pedal_curve import PedalPoint
 
 
 class Steps:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from nachklang.notes.note import Note
-from nachklang.pedal.curve import PedalPoint
+from nachklang.music.note import Note
+from nachklang.music.pedal_curve import PedalPoint
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,11 +5,11 @@ import os
 from pathlib import Path
 from typing import Any
 
-from nachklang.clock import LONGEST_S
-from nachklang.keys import PITCHES
-from nachklang.notes.note import Note
-from nachklang.storage import read_document, write_document
-from nachklang.takes.take import Take
+from nachklang.music.keys import PITCHES
+from nachklang.music.note import Note
+from nachklang.music.take import Take
+from nachklang.system.clock import LONGEST_S
+from nachklang.system.storage import read_document, write_document
 
 _VERSION = 1
 _LATEST_S = LONGEST_S + 1

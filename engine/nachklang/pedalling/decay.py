@@ -11,11 +11,11 @@ import numpy as np
 from scipy import fft, optimize, signal
 
 from nachklang.audio.spectra import SAMPLE_RATE
-from nachklang.errors import NachklangError
-from nachklang.intensity.levels import energy_db
-from nachklang.intensity.spectrogram import BIN_COUNT, BIN_HZ, HOP_SAMPLES, WINDOW_SAMPLES, pieces
-from nachklang.intensity.tuning import Array, Tuning
-from nachklang.notes.note import Note
+from nachklang.hearing.intensity.levels import energy_db
+from nachklang.hearing.intensity.spectrogram import BIN_COUNT, BIN_HZ, HOP_SAMPLES, WINDOW_SAMPLES, pieces
+from nachklang.hearing.intensity.tuning import Array, Tuning
+from nachklang.music.note import Note
+from nachklang.system.errors import NachklangError
 
 FEATURES = ("partial_r2", "residual_decay_per_s", "residual_floor", "residual_chi2", "peak_count", "ripple_hz")
 

@@ -10,7 +10,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.pedal.presses import Press
+from nachklang.pedalling.presses import Press
 
 Depth = Literal["quarter", "half", "three-quarter", "full"]
 DEPTHS: tuple[Depth, ...] = get_args(Depth)

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.pedal.sampling import Steps, runs
-from nachklang.takes.take import Take
+from nachklang.music.pedal_curve import DOWN
+from nachklang.music.pedal_steps import Steps, runs
+from nachklang.music.take import Take
 
 STEP_S = 0.01
-DOWN = 0.5
 _WINDOW_STEPS = 7
 """Short enough that a change of 30 ms still reaches the strings."""
 _SMALLEST_SWING = 0.18

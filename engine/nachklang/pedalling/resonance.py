@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
-from nachklang.intensity.levels import SILENT_DB, energy_db
-from nachklang.intensity.spectrogram import BIN_COUNT, BIN_HZ, HOP_S, LEAD_FRAMES, Piece, pieces
-from nachklang.intensity.tuning import Array, Tuning
-from nachklang.notes.note import Note
+from nachklang.hearing.intensity.levels import SILENT_DB, energy_db
+from nachklang.hearing.intensity.spectrogram import BIN_COUNT, BIN_HZ, HOP_S, LEAD_FRAMES, Piece, pieces
+from nachklang.hearing.intensity.tuning import Array, Tuning
+from nachklang.music.note import Note
 
 FEATURES = ("max_db", "peak_s", "rise_db")
 """The first two are Liang's. The rise is from the lowest point before a peak, and does not depend on the gain."""

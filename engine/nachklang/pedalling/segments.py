@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nachklang.pedal.depth_classes import Depth, depth_class, learn_boundaries
-from nachklang.pedal.presses import DOWN, find_presses
-from nachklang.pedal.timing import Timing, timings
-from nachklang.takes.take import Take
+from nachklang.music.pedal_curve import DOWN
+from nachklang.music.take import Take
+from nachklang.pedalling.depth_classes import Depth, depth_class, learn_boundaries
+from nachklang.pedalling.presses import find_presses
+from nachklang.pedalling.timing import Timing, timings
 
 
 @dataclass(frozen=True, slots=True)

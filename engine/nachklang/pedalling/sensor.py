@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.errors import NachklangError
-from nachklang.pedal.curve import CurveBuilder, PedalPoint
-from nachklang.pedal.polarity import corrected
-from nachklang.pedal.synchronising import find_shift
-from nachklang.spreadsheet import Rows, parse_number, plain_numbers, read_rows
-from nachklang.takes.take import Take
+from nachklang.music.pedal_curve import CurveBuilder, PedalPoint
+from nachklang.music.pedal_polarity import corrected
+from nachklang.music.take import Take
+from nachklang.pedalling.synchronising import find_shift
+from nachklang.system.errors import NachklangError
+from nachklang.system.spreadsheet import Rows, parse_number, plain_numbers, read_rows
 
 _TIME_NAME = re.compile(r"time|zeit|temps|tiempo|tempo|sec|milli|micro|^[tT]\b|^t_|^[mµμu]?s$")
 _VALUE_NAMES = (re.compile(r"sustain|damper|cc ?64"), re.compile(r"pedal|depth"), re.compile(r"value|sensor|pos|wert"))

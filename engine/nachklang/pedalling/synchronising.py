@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nachklang.pedal.curve import PedalPoint
-from nachklang.pedal.sampling import Steps
-from nachklang.takes.take import Take
+from nachklang.music.pedal_curve import PedalPoint
+from nachklang.music.pedal_steps import Steps
+from nachklang.music.take import Take
 
 _STEP_S = 0.02
 _LONGEST_S = 4 * 3600.0

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Literal
 
-from nachklang.notes.note import Note
-from nachklang.pedal.presses import Press
+from nachklang.music.note import Note
+from nachklang.pedalling.presses import Press
 
 Timing = Literal["anticipatory", "rhythmic", "legato"]
 

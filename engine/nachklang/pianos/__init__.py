@@ -1,1 +1,1 @@
-"""Piano profiles: how loud each key is at each velocity."""
+"""Piano profiles, which say how loud each key is at each velocity, and the loudness meters behind them."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import nachklang_models as contract
-from nachklang.keys import KEY_COUNT
+from nachklang.music.keys import KEY_COUNT
 
 Weights = NDArray[np.float64]
 
@@ -17,7 +17,7 @@ Weights = NDArray[np.float64]
 @cache
 def shipped_models() -> str:
     """Return a fingerprint of the networks that heads sit on."""
-    content = b"".join((contract.FOLDER / name).read_bytes() for name in (contract.LISTENER, contract.PEDAL_REFINER))
+    content = b"".join((contract.FOLDER / name).read_bytes() for name in (contract.NETWORK, contract.PEDAL_REFINER))
     return hashlib.sha256(content).hexdigest()[:16]
 
 

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from nachklang.loudness.register import REGISTER_PITCHES
-from nachklang.profiles.contours import profile_from_contours
-from nachklang.profiles.profile import VELOCITIES, Profile
+from nachklang.pianos.contours import profile_from_contours
+from nachklang.pianos.loudness.register import REGISTER_PITCHES
+from nachklang.pianos.profile import VELOCITIES, Profile
 
 # By A4's velocity, at REGISTER_PITCHES.
 _MEDIANS: dict[str, dict[int, tuple[float, ...]]] = {

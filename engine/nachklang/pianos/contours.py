@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.keys import LOWEST_PITCH, PITCHES
-from nachklang.loudness.register import register_shares
-from nachklang.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
-from nachklang.profiles.curves import rising
-from nachklang.profiles.profile import TABLE_SHAPE, VELOCITIES, Cell, Profile, Table
+from nachklang.music.keys import LOWEST_PITCH, PITCHES
+from nachklang.pianos.curves import rising
+from nachklang.pianos.loudness.register import register_shares
+from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
+from nachklang.pianos.profile import TABLE_SHAPE, VELOCITIES, Cell, Profile, Table
 
 Contours = Mapping[int, Mapping[int, float]]
 """For each velocity of the reference key, the velocity at which each tested pitch is as loud."""

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from nachklang.errors import NachklangError
-from nachklang.keys import PITCHES, pitch_name
-from nachklang.profiles.adaptation import adaptation_fields, adaptation_from
-from nachklang.profiles.profile import VELOCITIES, Cell, PedalPoints, Profile, Ribbon
-from nachklang.storage import read_document, write_document
+from nachklang.music.keys import PITCHES, pitch_name
+from nachklang.pianos.adaptation import adaptation_fields, adaptation_from
+from nachklang.pianos.profile import VELOCITIES, Cell, PedalPoints, Profile, Ribbon
+from nachklang.system.errors import NachklangError
+from nachklang.system.storage import read_document, write_document
 
 _VERSION = 1
 _LETTERS = {Cell.INTERPOLATED: ".", Cell.MEASURED: "m", Cell.DEAD: "x"}

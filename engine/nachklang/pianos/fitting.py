@@ -11,10 +11,10 @@ from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import median_filter
 from scipy.optimize import isotonic_regression
 
-from nachklang.errors import NachklangError
-from nachklang.keys import KEY_COUNT
-from nachklang.profiles.curves import rising
-from nachklang.profiles.profile import VELOCITIES, Cell, Table
+from nachklang.music.keys import KEY_COUNT
+from nachklang.pianos.curves import rising
+from nachklang.pianos.profile import VELOCITIES, Cell, Table
+from nachklang.system.errors import NachklangError
 
 _NEIGHBOURS = 6
 _MISSING_DB = 28.0

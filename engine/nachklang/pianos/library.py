@@ -3,11 +3,11 @@
 import os
 from pathlib import Path
 
-from nachklang.errors import NachklangError
-from nachklang.profiles.builtin import BUILTIN_NAMES, builtin_profile
-from nachklang.profiles.files import load_profile
-from nachklang.profiles.profile import Profile
-from nachklang.storage import home
+from nachklang.pianos.builtin import BUILTIN_NAMES, builtin_profile
+from nachklang.pianos.files import load_profile
+from nachklang.pianos.profile import Profile
+from nachklang.system.errors import NachklangError
+from nachklang.system.storage import home
 
 PianoLike = Profile | str | os.PathLike[str]
 

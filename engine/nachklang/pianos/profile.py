@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.errors import NachklangError
-from nachklang.keys import KEY_COUNT, LOWEST_PITCH, PITCHES
-from nachklang.profiles.adaptation import Adaptation
+from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH, PITCHES
+from nachklang.pianos.adaptation import Adaptation
+from nachklang.system.errors import NachklangError
 
 VELOCITIES = np.arange(1, 128)
 TABLE_SHAPE = (KEY_COUNT, len(VELOCITIES))

@@ -6,15 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from nachklang.errors import NachklangError
-from nachklang.keys import LOWEST_PITCH, PITCHES, parse_key
-from nachklang.loudness.register import register_shares
-from nachklang.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
-from nachklang.profiles.contours import profile_from_loudness
-from nachklang.profiles.fitting import fill_table, judge_cells
-from nachklang.profiles.profile import TABLE_SHAPE, VELOCITIES, Cell, Profile, Table
-from nachklang.spreadsheet import parse_number, plain_whole, read_rows
-from nachklang.storage import write_atomically
+from nachklang.music.keys import LOWEST_PITCH, PITCHES, parse_key
+from nachklang.pianos.contours import profile_from_loudness
+from nachklang.pianos.fitting import fill_table, judge_cells
+from nachklang.pianos.loudness.register import register_shares
+from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
+from nachklang.pianos.profile import TABLE_SHAPE, VELOCITIES, Cell, Profile, Table
+from nachklang.system.errors import NachklangError
+from nachklang.system.spreadsheet import parse_number, plain_whole, read_rows
+from nachklang.system.storage import write_atomically
 
 Unit = Literal["sone", "db"]
 

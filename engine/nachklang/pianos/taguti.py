@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from nachklang.errors import NachklangError
-from nachklang.keys import LOWEST_PITCH
-from nachklang.loudness.scales import phon
-from nachklang.profiles.curves import continued, rising
-from nachklang.profiles.library import PianoLike, find_piano
-from nachklang.profiles.profile import VELOCITIES, Profile, Table
+from nachklang.music.keys import LOWEST_PITCH
+from nachklang.pianos.curves import continued, rising
+from nachklang.pianos.library import PianoLike, find_piano
+from nachklang.pianos.loudness.scales import phon
+from nachklang.pianos.profile import VELOCITIES, Profile, Table
+from nachklang.system.errors import NachklangError
 
 STANDARD_PITCH = 60
 

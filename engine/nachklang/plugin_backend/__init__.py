@@ -1,1 +1,1 @@
-"""The backend of the DAW plugin. One process serves every instance in a host."""
+"""The process that the DAW plugin talks to. It analyses the plugin's sound and makes its transfer tables."""

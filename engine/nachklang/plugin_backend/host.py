@@ -4,7 +4,7 @@ import os
 import threading
 import time
 
-from nachklang.bridge.protocol import Channel
+from nachklang.plugin_backend.protocol import Channel
 
 _CHECK_S = 0.5
 

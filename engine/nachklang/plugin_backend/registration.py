@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from nachklang.storage import home, write_document
+from nachklang.system.storage import home, write_document
 
 _VERSION = 1
 

@@ -8,13 +8,13 @@ from typing import NoReturn
 
 import numpy as np
 
-import nachklang
-from nachklang.bridge.protocol import PROTOCOL, Channel, Fields
-from nachklang.bridge.stream import Stream
-from nachklang.bridge.tables import packed_table
-from nachklang.bridge.window import ShowWindow, Window
-from nachklang.errors import NachklangError, describe
-from nachklang.profiles.library import find_piano, piano_names
+from nachklang import __version__
+from nachklang.pianos.library import find_piano, piano_names
+from nachklang.plugin_backend.protocol import PROTOCOL, Channel, Fields
+from nachklang.plugin_backend.stream import Stream
+from nachklang.plugin_backend.tables import packed_table
+from nachklang.plugin_backend.window import ShowWindow, Window
+from nachklang.system.errors import NachklangError, describe
 
 _NEVER = 2**60
 
@@ -92,7 +92,7 @@ def serve(channel: Channel, show_window: ShowWindow) -> NoReturn:
     # A table takes longer than a block lasts.
     builder = ThreadPoolExecutor(1)
     with suppress(EOFError, ConnectionError):
-        channel.send("hello", protocol=PROTOCOL, version=nachklang.__version__)
+        channel.send("hello", protocol=PROTOCOL, version=__version__)
         while True:
             fields, data = channel.receive()
             if fields["kind"] == "pianos":

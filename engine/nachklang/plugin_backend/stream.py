@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.analysis.analyzer import Analyzer, Update
 from nachklang.audio.downmix import Downmix
 from nachklang.audio.resampling import samples_needed
 from nachklang.audio.spectra import HOP_SAMPLES, SAMPLE_RATE
-from nachklang.bridge.protocol import Fields
-from nachklang.loudness.dynamics import dynamic_position
-from nachklang.profiles.profile import Profile
-from nachklang.takes.events import Events, Trail
+from nachklang.hearing.analyzer import Analyzer, Update
+from nachklang.music.events import Events, Trail
+from nachklang.pianos.loudness.dynamics import dynamic_position
+from nachklang.pianos.profile import Profile
+from nachklang.plugin_backend.protocol import Fields
 
 _REMEMBERED_S = 5.0
 

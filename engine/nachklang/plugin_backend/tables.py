@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from nachklang.profiles.library import find_piano
-from nachklang.settings import load_settings
+from nachklang.pianos.library import find_piano
+from nachklang.system.settings import load_settings
 from nachklang.transfer.table import Shaping, build_tables
 
 STRENGTHS = [percent / 100 for percent in range(101)]

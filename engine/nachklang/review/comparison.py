@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from nachklang.clock import clock_text
-from nachklang.review.playing import Array, Indices, Playing
-from nachklang.score.alignment import Alignment, Place
+from nachklang.music.take import Take
+from nachklang.review.played_notes import Array, Indices, PlayedNotes
+from nachklang.score.following.alignment import Alignment, Place
 from nachklang.score.score import Score
-from nachklang.takes.take import Take
+from nachklang.system.clock import clock_text
 
 _CHORD_Q = 0.06
 """A score made from a performance does not have its chords exactly together."""
@@ -28,8 +28,8 @@ class Comparison:
         self.end_q = self.onset_q + [note.duration_q for note in self.written]
         self.left = np.array([note.hand == "left" for note in self.written], bool)
         self.visit = np.array([place.visit for place in alignment.places], np.int64)
-        self.own = Playing(take, alignment.places)
-        self.model = teacher and Playing(teacher[0], _same_places(alignment, teacher[1]))
+        self.own = PlayedNotes(take, alignment.places)
+        self.model = teacher and PlayedNotes(teacher[0], _same_places(alignment, teacher[1]))
         heard = [player for player in self.players if not player.take.measured]
         self.errors = (heard or self.players)[0].errors
         if self.model and heard:
@@ -38,7 +38,7 @@ class Comparison:
         """Each stretch that runs straight through the score, as a list of chords."""
 
     @property
-    def players(self) -> list[Playing]:
+    def players(self) -> list[PlayedNotes]:
         return [self.own, self.model] if self.model else [self.own]
 
     def played(self, places: Indices) -> Indices:

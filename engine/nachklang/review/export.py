@@ -1,4 +1,4 @@
-"""A lesson's notes and pedal segments, as CSV and as MIDI."""
+"""A review's notes and pedal segments, as CSV and as MIDI."""
 
 import csv
 import io
@@ -6,11 +6,11 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from nachklang.keys import pitch_name
-from nachklang.loudness.dynamics import dynamic_mark
-from nachklang.notes.note import Note
-from nachklang.review.lesson import Lesson
-from nachklang.takes.midi import take_as_midi
+from nachklang.midi.take_export import take_as_midi
+from nachklang.music.keys import pitch_name
+from nachklang.music.note import Note
+from nachklang.pianos.loudness.dynamics import dynamic_mark
+from nachklang.review.preparing import Review
 
 _NOTE_COLUMNS = (
     "take", "bar", "hand", "verdict", "pitch", "name", "onset_s", "release_s", "velocity", "level_db", "loudness_sone",
@@ -20,14 +20,14 @@ _PEDAL_COLUMNS = ("take", "bar", "start_s", "end_s", "mean_depth", "spread", "de
 Row = Sequence[object]
 
 
-def exports(lesson: Lesson) -> dict[str, bytes]:
+def exports(review: Review) -> dict[str, bytes]:
     """Return each file's name and content. In the MIDI file each pedal segment is one step, at its mean depth."""
-    stem, segments = lesson.student.path.stem, lesson.segments
+    stem, segments = review.student.path.stem, review.segments
     steps = tuple(point for each in segments for point in ((each.start_s, each.mean_depth), (each.end_s, 0.0)))
     return {
-        f"{stem}.notes.csv": _table(_NOTE_COLUMNS, _note_rows(lesson)),
-        f"{stem}.pedal.csv": _table(_PEDAL_COLUMNS, _pedal_rows(lesson)),
-        f"{stem}.segments.mid": take_as_midi(replace(lesson.student.take, pedal=steps)),
+        f"{stem}.notes.csv": _table(_NOTE_COLUMNS, _note_rows(review)),
+        f"{stem}.pedal.csv": _table(_PEDAL_COLUMNS, _pedal_rows(review)),
+        f"{stem}.segments.mid": take_as_midi(replace(review.student.take, pedal=steps)),
     }
 
 
@@ -45,16 +45,16 @@ def _cell(value: object) -> object:
     return round(value, 4) if isinstance(value, float) else value
 
 
-def _bars_at(lesson: Lesson, times_s: Iterable[float]) -> list[str]:
-    if not (comparison := lesson.comparison) or comparison.score.performed:
+def _bars_at(review: Review, times_s: Iterable[float]) -> list[str]:
+    if not (comparison := review.comparison) or comparison.score.performed:
         return ["" for _ in times_s]
     starts_s = [visit.start_s for visit in comparison.alignment.visits]
     return [comparison.bar_name(max(bisect_right(starts_s, time_s) - 1, 0)) for time_s in times_s]
 
 
-def _note_rows(lesson: Lesson) -> Iterator[Row]:
-    take, comparison = lesson.student.take, lesson.comparison
-    bars = _bars_at(lesson, (note.onset_s for note in take.notes))
+def _note_rows(review: Review) -> Iterator[Row]:
+    take, comparison = review.student.take, review.comparison
+    bars = _bars_at(review, (note.onset_s for note in take.notes))
     about = [[bar, "", "ornament" if comparison else ""] for bar in bars]
     rows: list[tuple[float, list[object]]] = []
     if comparison:
@@ -76,7 +76,7 @@ def _figures(note: Note) -> Row:
     return note.pitch, pitch_name(note.pitch), note.onset_s, note.release_s, *loudness
 
 
-def _pedal_rows(lesson: Lesson) -> Iterator[Row]:
-    for each, bar in zip(lesson.segments, _bars_at(lesson, (each.start_s for each in lesson.segments)), strict=True):
+def _pedal_rows(review: Review) -> Iterator[Row]:
+    for each, bar in zip(review.segments, _bars_at(review, (each.start_s for each in review.segments)), strict=True):
         figures = each.start_s, each.end_s, each.mean_depth, each.spread
-        yield lesson.student.take.source, bar, *figures, each.depth, each.timing
+        yield review.student.take.source, bar, *figures, each.depth, each.timing

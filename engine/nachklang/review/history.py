@@ -7,13 +7,13 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 
-from nachklang.errors import NachklangError
+from nachklang.hearing.opening import OpenedTake
+from nachklang.music.take_files import save_take
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Finding
-from nachklang.review.recital import Recital
 from nachklang.score.score import Score
-from nachklang.storage import home, read_document, write_document
-from nachklang.takes.files import save_take
+from nachklang.system.errors import NachklangError
+from nachklang.system.storage import home, read_document, write_document
 
 _VERSION = 1
 _SUFFIX = ".review.json"
@@ -59,20 +59,20 @@ def piece_folder(score: Score | None) -> Path:
     return next(takes_folder().glob(f"*-{key}"), takes_folder() / f"{words or 'piece'}-{key}")
 
 
-def keep_take(recital: Recital, score: Score | None) -> Path:
+def keep_take(opened: OpenedTake, score: Score | None) -> Path:
     """The same playing is kept once, however often it is reviewed."""
-    key, folder = _digest((n.pitch, n.onset_s, n.velocity) for n in recital.take.notes), piece_folder(score)
-    path = next(folder.glob(f"*-{key}.json"), folder / f"{recital.played_at:%Y-%m-%d-%H%M%S}-{key}.json")
-    save_take(recital.take, path)
+    key, folder = _digest((n.pitch, n.onset_s, n.velocity) for n in opened.take.notes), piece_folder(score)
+    path = next(folder.glob(f"*-{key}.json"), folder / f"{opened.played_at:%Y-%m-%d-%H%M%S}-{key}.json")
+    save_take(opened.take, path)
     return path
 
 
-def summarise(recital: Recital, comparison: Comparison, findings: Iterable[Finding], reference: str) -> Summary:
+def summarise(opened: OpenedTake, comparison: Comparison, findings: Iterable[Finding], reference: str) -> Summary:
     visits, places = comparison.alignment.visits, comparison.alignment.places
     return Summary(
         title=comparison.score.title,
-        source=recital.take.source,
-        played_at=recital.played_at,
+        source=opened.take.source,
+        played_at=opened.played_at,
         reference=reference,
         bars=tuple(sorted({visit.bar for visit in visits})),
         notes_due=len(places),

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.loudness.typical import DB_PER_STEP, mezzo_level_db
-from nachklang.notes.note import Note
-from nachklang.score.alignment import Place
-from nachklang.takes.take import Take
+from nachklang.music.note import Note
+from nachklang.music.take import Take
+from nachklang.pianos.loudness.typical import DB_PER_STEP, mezzo_level_db
+from nachklang.score.following.alignment import Place
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -38,7 +38,7 @@ def _touch(note: Note, measured: bool) -> float:
     return note.velocity if measured else 64 + float(note.level_db - mezzo_level_db(note.pitch)) / DB_PER_STEP
 
 
-class Playing:
+class PlayedNotes:
     """Arrays have a value for each place, and NaN where this player has none."""
 
     def __init__(self, take: Take, places: Sequence[Place | None]) -> None:

@@ -5,21 +5,21 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from nachklang.errors import NachklangError
-from nachklang.pedal.segments import PedalSegment, find_segments
-from nachklang.pedal.sensor import with_sensor
+from nachklang.hearing.opening import AnalysisOptions, OpenedTake, analyzed_again, is_recording, open_take
+from nachklang.music.take import Take
+from nachklang.music.take_files import load_take
+from nachklang.pedalling.segments import PedalSegment, find_segments
+from nachklang.pedalling.sensor import with_sensor
 from nachklang.review import history
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.choice import MOST_FINDINGS, all_findings
 from nachklang.review.findings.finding import Finding
-from nachklang.review.recital import Hearing, Recital, heard_again, is_recording, open_recital
-from nachklang.score.alignment import WrongPieceError
-from nachklang.score.files import read_score
-from nachklang.score.from_take import score_from_take
-from nachklang.score.matching import align
+from nachklang.score.following.alignment import WrongPieceError
+from nachklang.score.following.matching import align
+from nachklang.score.reading.files import read_score
+from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
-from nachklang.takes.files import load_take
-from nachklang.takes.take import Take
+from nachklang.system.errors import NachklangError
 
 _TAKES_TO_LEARN_FROM = 4
 
@@ -36,9 +36,9 @@ class Request:
 
 
 @dataclass(kw_only=True)
-class Lesson:
-    student: Recital
-    teacher: Recital | None = None
+class Review:
+    student: OpenedTake
+    teacher: OpenedTake | None = None
     comparison: Comparison | None = None
     findings: list[Finding] = field(default_factory=list)
     segments: tuple[PedalSegment, ...] = ()
@@ -54,8 +54,8 @@ class Lesson:
         return self.comparison.score.title if self.comparison else self.student.path.stem
 
 
-def listening_s(request: Request) -> float:
-    """Return how much audio `prepare_lesson` will report as its progress. With a score, it listens twice."""
+def analysis_s(request: Request) -> float:
+    """Return how much audio `prepare_review` will report as its progress. With a score, it listens twice."""
     from nachklang.audio.files import AudioFile
 
     total_s = 0.0
@@ -67,28 +67,28 @@ def listening_s(request: Request) -> float:
     return total_s
 
 
-def prepare_lesson(request: Request, hearing: Hearing) -> Lesson:
+def prepare_review(request: Request, options: AnalysisOptions) -> Review:
     """Raises only if the take itself, or its sensor's log, cannot be read."""
-    lesson = Lesson(student=open_recital(request.take, hearing))
+    review = Review(student=open_take(request.take, options))
     if request.sensor:
-        take, remark = with_sensor(lesson.student.take, request.sensor)
-        lesson.student = replace(lesson.student, take=take)
-        lesson.remarks += [f"{request.sensor.name}: {remark}"] if remark else []
+        take, remark = with_sensor(review.student.take, request.sensor)
+        review.student = replace(review.student, take=take)
+        review.remarks += [f"{request.sensor.name}: {remark}"] if remark else []
     try:
-        _compare(lesson, request, hearing)
+        _compare(review, request, options)
     except NachklangError as error:
-        lesson.teacher, lesson.failure = None, str(error)
-    lesson.student = replace(lesson.student, sound=request.sound or lesson.student.sound)
-    lesson.remarks += [remark for each in (lesson.student, lesson.teacher) if each for remark in each.remarks]
-    found = all_findings(lesson.comparison) if lesson.comparison else []
-    lesson.findings = found[:MOST_FINDINGS]
+        review.teacher, review.failure = None, str(error)
+    review.student = replace(review.student, sound=request.sound or review.student.sound)
+    review.remarks += [remark for each in (review.student, review.teacher) if each for remark in each.remarks]
+    found = all_findings(review.comparison) if review.comparison else []
+    review.findings = found[:MOST_FINDINGS]
     if request.keep:
         try:
-            _keep(lesson, found)
+            _keep(review, found)
         except NachklangError as error:
-            lesson.remarks.append(f"The take was not kept: {error}")
-    lesson.segments = find_segments(lesson.student.take, _other_takes(lesson))
-    return lesson
+            review.remarks.append(f"The take was not kept: {error}")
+    review.segments = find_segments(review.student.take, _other_takes(review))
+    return review
 
 
 @contextmanager
@@ -99,44 +99,44 @@ def _matching(take: Path, reference: Path | None) -> Iterator[None]:
         raise NachklangError(f"{take} against {reference}: {error}") from error
 
 
-def _compare(lesson: Lesson, request: Request, hearing: Hearing) -> None:
+def _compare(review: Review, request: Request, options: AnalysisOptions) -> None:
     score: Score | None = read_score(request.score) if request.score else None
     # A performance given as the score can be the teacher too.
     performance = score is not None and score.performed and score.notes[0].velocity is not None
     if against := request.against or (request.score if performance else None):
         # Channel and gain belong to the student's recording.
-        theirs = Hearing(progress=hearing.progress)
+        theirs = AnalysisOptions(progress=options.progress)
         with _matching(against, request.score):
-            lesson.teacher = heard_again(open_recital(against, theirs), score, theirs)
-        score = score or score_from_take(lesson.teacher.take, against.stem)
+            review.teacher = analyzed_again(open_take(against, theirs), score, theirs)
+        score = score or score_from_take(review.teacher.take, against.stem)
     if score is None:
         return
     with _matching(request.take, request.score or against):
-        lesson.student = heard_again(lesson.student, score, hearing)
-        alignment = align(score, lesson.student.take.notes)
+        review.student = analyzed_again(review.student, score, options)
+        alignment = align(score, review.student.take.notes)
     teacher = None
-    if lesson.teacher:
-        with _matching(lesson.teacher.path, request.score):
-            teacher = lesson.teacher.take, align(score, lesson.teacher.take.notes)
-    lesson.comparison = Comparison(score, lesson.student.take, alignment, teacher)
+    if review.teacher:
+        with _matching(review.teacher.path, request.score):
+            teacher = review.teacher.take, align(score, review.teacher.take.notes)
+    review.comparison = Comparison(score, review.student.take, alignment, teacher)
 
 
-def _keep(lesson: Lesson, found: list[Finding]) -> None:
-    comparison = lesson.comparison
-    lesson.kept_at = history.keep_take(lesson.student, comparison.score if comparison else None)
+def _keep(review: Review, found: list[Finding]) -> None:
+    comparison = review.comparison
+    review.kept_at = history.keep_take(review.student, comparison.score if comparison else None)
     if comparison:
         summary = history.summarise(
-            lesson.student, comparison, found, lesson.teacher.path.name if lesson.teacher else ""
+            review.student, comparison, found, review.teacher.path.name if review.teacher else ""
         )
-        history.save_summary(history.Kept(lesson.kept_at, summary))
-        lesson.takes, trouble = history.kept_takes(lesson.kept_at.parent)
-        lesson.remarks += trouble
+        history.save_summary(history.Kept(review.kept_at, summary))
+        review.takes, trouble = history.kept_takes(review.kept_at.parent)
+        review.remarks += trouble
 
 
-def _other_takes(lesson: Lesson) -> list[Take]:
+def _other_takes(review: Review) -> list[Take]:
     """This player's pedal depths on this piano are learnt from their latest takes too."""
     takes = []
-    for kept in [each for each in lesson.takes if each.take_path != lesson.kept_at][-_TAKES_TO_LEARN_FROM:]:
+    for kept in [each for each in review.takes if each.take_path != review.kept_at][-_TAKES_TO_LEARN_FROM:]:
         with suppress(NachklangError):
             takes.append(load_take(kept.take_path))
-    return [take for take in takes if take.piano == lesson.student.take.piano]
+    return [take for take in takes if take.piano == review.student.take.piano]

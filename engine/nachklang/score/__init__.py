@@ -1,1 +1,1 @@
-"""Scores: reading them, and finding a performance's place in them."""
+"""What is written. `reading` opens a score, and `following` finds a player's way through it."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from nachklang.errors import NachklangError
+from nachklang.system.errors import NachklangError
 
 
 def choose(wanted: str, names: Sequence[str], kind: str) -> int:

@@ -28,7 +28,7 @@ def describe(error: Exception) -> str:
     """Return one line for the user, whatever went wrong."""
     if isinstance(error, NachklangError):
         return " ".join(str(error).splitlines())
-    from nachklang.system_libraries import missing_library  # it imports this module
+    from nachklang.system.libraries import missing_library  # it imports this module
 
     if advice := missing_library(str(error)):
         return str(advice)

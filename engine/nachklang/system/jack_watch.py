@@ -8,8 +8,8 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-from nachklang.errors import NachklangError
-from nachklang.quiet import quiet_stderr
+from nachklang.system.errors import NachklangError
+from nachklang.system.quiet import quiet_stderr
 
 
 class ServerGoneError(NachklangError):

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from nachklang.errors import NachklangError
+from nachklang.system.errors import NachklangError
 
 _MANAGERS = {"apt-get": "sudo apt-get install", "dnf": "sudo dnf install", "pacman": "sudo pacman -S"}
 # By the start of the library's name: its package for each of the managers above.

@@ -7,8 +7,8 @@ from typing import get_origin
 
 import platformdirs
 
-from nachklang.errors import NachklangError, file_errors
-from nachklang.storage import home, read_document, write_document
+from nachklang.system.errors import NachklangError, file_errors
+from nachklang.system.storage import home, read_document, write_document
 
 _VERSION = 1
 

@@ -6,8 +6,8 @@ import math
 import re
 from pathlib import Path
 
-from nachklang.errors import NachklangError
-from nachklang.text import read_text
+from nachklang.system.errors import NachklangError
+from nachklang.system.text import read_text
 
 Rows = list[tuple[int, list[str]]]
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import platformdirs
 
-from nachklang.errors import NachklangError, file_errors
-from nachklang.text import read_text
+from nachklang.system.errors import NachklangError, file_errors
+from nachklang.system.text import read_text
 
 
 def home() -> Path:

@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from nachklang.errors import NachklangError, file_errors
+from nachklang.system.errors import NachklangError, file_errors
 
 _LARGEST_BYTES = 100_000_000
 _MARKS = (

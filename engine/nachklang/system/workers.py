@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from nachklang.errors import debugging
+from nachklang.system.errors import debugging
 
 _PATIENCE_S = 5.0
 _FAREWELL_S = 2.0

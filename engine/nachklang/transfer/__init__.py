@@ -1,1 +1,1 @@
-"""Rewriting velocities so that another piano is as loud."""
+"""The table that makes one piano as loud as another, and its use on MIDI files and between ports."""

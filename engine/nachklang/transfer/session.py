@@ -3,11 +3,11 @@
 import time
 from typing import Literal
 
-from nachklang.errors import NachklangError
+from nachklang.system.errors import NachklangError
+from nachklang.system.workers import Worker
 from nachklang.transfer import thru
 from nachklang.transfer.stream import Strike
 from nachklang.transfer.table import TransferTable
-from nachklang.workers import Worker
 
 _RETRY_S = 1.0
 

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.keys import PITCHES
-from nachklang.loudness.scales import phon
-from nachklang.profiles.curves import rising
-from nachklang.profiles.profile import VELOCITIES, Cell, PedalPoints, Profile, Table
-from nachklang.profiles.taguti import shifted_phon
+from nachklang.music.keys import PITCHES
+from nachklang.pianos.curves import rising
+from nachklang.pianos.loudness.scales import phon
+from nachklang.pianos.profile import VELOCITIES, Cell, PedalPoints, Profile, Table
+from nachklang.pianos.taguti import shifted_phon
 
 _USUAL = slice(39, 90)
 """Velocities 40 to 90, over which two pianos' overall levels are compared."""

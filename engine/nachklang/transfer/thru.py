@@ -9,10 +9,10 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
-from nachklang.errors import NachklangError, describe
-from nachklang.jack_watch import ServerGoneError
 from nachklang.midi.messages import ALL_NOTES_OFF, CONTROL, SOFT, SOSTENUTO, SUSTAIN
 from nachklang.midi.ports import VIRTUAL, Port, wait_for_port, whole_name
+from nachklang.system.errors import NachklangError, describe
+from nachklang.system.jack_watch import ServerGoneError
 from nachklang.transfer.stream import Remapper, Strike
 from nachklang.transfer.table import TransferTable
 

@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QPainter, QPolygonF
 
-from nachklang.pedal.curve import depth_name
+from nachklang.music.pedal_curve import depth_name
 from nachklang_gui.canvas import RIGHT, Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme, faded

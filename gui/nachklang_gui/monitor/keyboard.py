@@ -3,8 +3,8 @@
 from PyQt6.QtCore import QPointF, QRectF
 from PyQt6.QtGui import QPainter
 
-from nachklang.keys import is_black, pitch_name
-from nachklang.loudness.dynamics import dynamic_position
+from nachklang.music.keys import is_black, pitch_name
+from nachklang.pianos.loudness.dynamics import dynamic_position
 from nachklang_gui.canvas import Canvas, write
 from nachklang_gui.key_layout import key_shapes
 from nachklang_gui.monitor.scene import Scene

@@ -10,7 +10,7 @@ from PyQt6.QtCore import QPointF, QRectF
 from PyQt6.QtGui import QColor, QPainter, QPolygonF
 
 from nachklang.live.following import CELLS_PER_BAR, Following
-from nachklang.loudness.dynamics import MARKS
+from nachklang.pianos.loudness.dynamics import MARKS
 from nachklang_gui.canvas import LEFT, RIGHT, Canvas, rounded, write
 from nachklang_gui.monitor.roll import MARGIN
 from nachklang_gui.monitor.scene import Scene

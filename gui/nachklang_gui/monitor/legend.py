@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
-from nachklang.loudness.dynamics import MARKS
+from nachklang.pianos.loudness.dynamics import MARKS
 from nachklang_gui.canvas import LEFT, RIGHT, Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme

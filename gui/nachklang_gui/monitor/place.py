@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QPainter
 
-from nachklang.clock import clock_text
+from nachklang.system.clock import clock_text
 from nachklang_gui.canvas import Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme

@@ -3,8 +3,8 @@
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
-from nachklang.keys import pitch_name
-from nachklang.loudness.dynamics import MARKS, dynamic_mark
+from nachklang.music.keys import pitch_name
+from nachklang.pianos.loudness.dynamics import MARKS, dynamic_mark
 from nachklang_gui.canvas import Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme

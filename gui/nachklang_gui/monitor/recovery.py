@@ -6,8 +6,8 @@ from pathlib import Path
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QMessageBox, QWidget
 
-from nachklang.clock import clock_text
 from nachklang.live.recording import Recovered
+from nachklang.system.clock import clock_text
 
 
 def offer_recovered(window: QWidget, recovered: Sequence[Recovered], play: Callable[[Path], object]) -> None:

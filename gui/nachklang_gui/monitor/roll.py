@@ -5,11 +5,11 @@ import math
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QPainter, QPen, QPolygonF
 
-from nachklang.clock import clock_text
-from nachklang.keys import KEY_COUNT, LOWEST_PITCH, pitch_name
-from nachklang.notes.note import Note
-from nachklang.pedal.curve import depth_name
-from nachklang.takes.events import Trail
+from nachklang.music.events import Trail
+from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH, pitch_name
+from nachklang.music.note import Note
+from nachklang.music.pedal_curve import depth_name
+from nachklang.system.clock import clock_text
 from nachklang_gui.canvas import RIGHT, Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme, faded

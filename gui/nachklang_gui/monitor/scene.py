@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from nachklang.live.following import Following
-from nachklang.notes.note import Note
-from nachklang.takes.events import Trail
+from nachklang.music.events import Trail
+from nachklang.music.note import Note
 
 _RING_S = 3.0
 

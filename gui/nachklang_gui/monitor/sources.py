@@ -5,10 +5,10 @@ from pathlib import Path
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
-from nachklang.demo import DEMO_AUDIO
+from nachklang.live.demo import DEMO_AUDIO
 from nachklang.live.scan import Devices
 from nachklang.live.session import LiveSession
-from nachklang.profiles.library import piano_names
+from nachklang.pianos.library import piano_names
 from nachklang_gui.controls import Picker, captioned
 
 

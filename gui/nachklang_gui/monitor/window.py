@@ -14,15 +14,15 @@ from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QMessageBox, QPushButton, QVBoxLayout, QWidget
 
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
-from nachklang.clock import clock_text
-from nachklang.errors import NachklangError
 from nachklang.live.following import Following
 from nachklang.live.level_check import CHECK_S, gain_after_check
 from nachklang.live.scan import DeviceScan
 from nachklang.live.session import HISTORY_S, LiveSession
-from nachklang.profiles.library import find_piano
-from nachklang.score.files import MIDI_SUFFIXES, SCORE_SUFFIXES
-from nachklang.settings import Settings, save_settings
+from nachklang.pianos.library import find_piano
+from nachklang.score.reading.files import MIDI_SUFFIXES, SCORE_SUFFIXES
+from nachklang.system.clock import clock_text
+from nachklang.system.errors import NachklangError
+from nachklang.system.settings import Settings, save_settings
 from nachklang_gui import theme
 from nachklang_gui.controls import button, label, say, shortcut
 from nachklang_gui.monitor.input_meter import InputMeterView

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QMouseEvent, QPainter, QPen, QPolygonF
 
-from nachklang.keys import is_black, pitch_name
+from nachklang.music.keys import is_black, pitch_name
 from nachklang.transfer.stream import Strike
 from nachklang.transfer.table import TransferTable
 from nachklang_gui.canvas import LEFT, RIGHT, Canvas, rounded, write

@@ -10,12 +10,12 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QCloseEvent
 from PyQt6.QtWidgets import QHBoxLayout, QSlider, QVBoxLayout, QWidget
 
-from nachklang.errors import NachklangError
-from nachklang.keys import PITCHES
 from nachklang.live.scan import Devices, DeviceScan
 from nachklang.midi.ports import CLIENT_NAME, VIRTUAL
-from nachklang.profiles.library import find_piano, piano_names
-from nachklang.settings import Settings, save_settings
+from nachklang.music.keys import PITCHES
+from nachklang.pianos.library import find_piano, piano_names
+from nachklang.system.errors import NachklangError
+from nachklang.system.settings import Settings, save_settings
 from nachklang.transfer.session import ThruSession
 from nachklang.transfer.table import Shaping, TransferTable, build_table
 from nachklang.transfer.thru import Wiring

@@ -8,7 +8,7 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from nachklang.loudness.level import a_weighted_level_db
+from nachklang.pianos.loudness.level import a_weighted_level_db
 
 OVERSAMPLING = 2
 """Samples are kept at twice the rate they are played at, so that cubic interpolation can retune them cleanly."""

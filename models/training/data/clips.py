@@ -9,12 +9,12 @@ import soxr
 from numpy.typing import NDArray
 
 from nachklang.audio.spectra import HOP_S, HOP_SAMPLES, SAMPLE_RATE, SpectrumStream
-from nachklang.loudness.level import a_weighted_level_db
+from nachklang.pianos.loudness.level import a_weighted_level_db
 from training.data.banks import load_bank
 from training.data.performances import ONSET, PITCH, RELEASE, VELOCITY, Performance, read_performance
 from training.data.split import upright_recordings
 from training.data.targets import Targets, make_targets
-from training.render import intruders
+from training.render import background_sounds
 from training.render.instrument import draw_instrument
 from training.render.piano import render
 from training.render.room import Audio, convolve, microphone_response, room_response
@@ -150,9 +150,9 @@ class ClipSource:
     def _disturbed(self, audio: Audio, *, alone: bool) -> Audio:
         rng = self._rng
         if rng.random() < 0.85:
-            audio = audio + intruders.hiss(len(audio), rng) * np.float32(10 ** (rng.uniform(-88, -50) / 20))
+            audio = audio + background_sounds.hiss(len(audio), rng) * np.float32(10 ** (rng.uniform(-88, -50) / 20))
         if rng.random() < (0.9 if alone else 0.1):
             room = room_response(rng.uniform(0.25, 1.2), rng.uniform(0, 25), rng)
-            intruder = convolve(intruders.any_intruder(self._speech, len(audio), rng), room)
-            audio = audio + intruder * np.float32(10 ** (rng.uniform(-55, -15 if alone else -32) / 20))
+            background = convolve(background_sounds.any_sound(self._speech, len(audio), rng), room)
+            audio = audio + background * np.float32(10 ** (rng.uniform(-55, -15 if alone else -32) / 20))
         return audio

@@ -8,7 +8,7 @@ import numpy as np
 import symusic
 from numpy.typing import NDArray
 
-from nachklang.keys import PITCHES
+from nachklang.music.keys import PITCHES
 
 ONSET, RELEASE, PITCH, VELOCITY = range(4)
 

@@ -12,7 +12,7 @@ import mido
 import numpy as np
 import soundfile
 
-from nachklang.keys import LOWEST_PITCH
+from nachklang.music.keys import LOWEST_PITCH
 from training.data.banks import RawSample
 
 FOLDER_LAYERS = {

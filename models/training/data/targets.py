@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
-from nachklang.keys import KEY_COUNT, LOWEST_PITCH
+from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH
 from training.data.performances import Performance
 
 SOUNDING = 5

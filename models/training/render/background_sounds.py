@@ -33,7 +33,7 @@ def ticks(length: int, rng: np.random.Generator) -> Audio:
     return out[:length]
 
 
-def any_intruder(speech: Audio, length: int, rng: np.random.Generator) -> Audio:
+def any_sound(speech: Audio, length: int, rng: np.random.Generator) -> Audio:
     kind = rng.choice(5, p=[0.5, 0.22, 0.1, 0.09, 0.09])
     if kind == 0:
         start = rng.integers(len(speech) - length)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.keys import KEY_COUNT, PITCHES
-from nachklang.loudness.typical import DB_PER_STEP, mezzo_level_db
+from nachklang.music.keys import KEY_COUNT, PITCHES
+from nachklang.pianos.loudness.typical import DB_PER_STEP, mezzo_level_db
 from training.data.banks import Bank
 
 Array = NDArray[np.float64]

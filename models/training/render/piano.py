@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from nachklang.audio.spectra import SAMPLE_RATE
-from nachklang.keys import KEY_COUNT, LOWEST_PITCH
+from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH
 from training.data.banks import OVERSAMPLING, PRE_ROLL_S, Bank
 from training.data.performances import ONSET, PITCH, Performance
 from training.render.instrument import Array, Instrument

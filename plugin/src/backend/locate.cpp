@@ -13,7 +13,7 @@ bool isFile(const juce::String& path) {
     return path.startsWithChar('/') && juce::File(path).existsAsFile();
 }
 
-/** The same folder as `home()` in engine/nachklang/storage.py. */
+/** The same folder as `home()` in engine/nachklang/system/storage.py. */
 juce::String dataFolder() {
     if (const auto named = variable("NACHKLANG_HOME"); named.isNotEmpty())
         return named;

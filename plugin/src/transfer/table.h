@@ -1,4 +1,4 @@
-// The table that the engine computed. Its layout is described in engine/nachklang/bridge/tables.py.
+// The table that the engine computed. Its layout is described in engine/nachklang/plugin_backend/tables.py.
 #pragma once
 
 #include <juce_core/juce_core.h>

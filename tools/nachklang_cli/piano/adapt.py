@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from nachklang.errors import NachklangError
-from nachklang.profiles.library import find_piano
+from nachklang.pianos.library import find_piano
+from nachklang.system.errors import NachklangError
 from nachklang_cli.options import PIANO_HELP, Commands, add_channel, add_command
 from nachklang_cli.output import progress, say, usable_settings, warn
 from nachklang_cli.piano.saving import add_destination, check_destination, save
@@ -27,8 +27,8 @@ def run(args: argparse.Namespace) -> None:
         return
     if not args.audio:
         raise NachklangError("name the recordings to learn from; the guided window saves under a name, without -o")
-    from nachklang.adapting.learning import adapt
     from nachklang.audio.files import AudioFile
+    from nachklang.calibration.playing.adapting import adapt
 
     name = check_destination(args, [*args.audio, *(path.with_suffix(".mid") for path in args.audio)])
     base, total_s = find_piano(args.piano) if args.piano else None, 0.0

@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from nachklang.calibration.sweep import read_sweep
-from nachklang.errors import NachklangError
-from nachklang.keys import pitch_name
-from nachklang.listening.ribbons import profile_by_ear, read_results
-from nachklang.profiles.library import find_piano
-from nachklang.storage import check_not_an_input, write_atomically
+from nachklang.calibration.ear.ribbons import profile_by_ear, read_results
+from nachklang.calibration.sweep.plan import read_sweep
+from nachklang.music.keys import pitch_name
+from nachklang.pianos.library import find_piano
+from nachklang.system.errors import NachklangError
+from nachklang.system.storage import check_not_an_input, write_atomically
 from nachklang_cli.options import Commands, add_channel, add_command
 from nachklang_cli.output import say
 from nachklang_cli.piano.measure import add_metering, measured
@@ -45,8 +45,8 @@ def run(args: argparse.Namespace) -> None:
     if not args.sweep:
         save(profile_by_ear(ribbons, reference, find_piano(args.piano) if args.piano else None, name), args)
         return
-    from nachklang.calibration.live_sweep import sittings
-    from nachklang.listening.parametric import fit_parametric
+    from nachklang.calibration.ear.parametric import fit_parametric
+    from nachklang.calibration.sweep.live import sittings
 
     first, *recordings = args.sweep
     parts = [(each.steps, each.recording) for each in sittings(first)] or [(read_sweep(first), r) for r in recordings]

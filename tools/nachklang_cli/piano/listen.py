@@ -6,13 +6,13 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from nachklang.errors import NachklangError
-from nachklang.keys import parse_key
-from nachklang.listening.files import load_test, save_test
-from nachklang.listening.matching import SEQUENCES
-from nachklang.listening.player import TonePlayer, tones_of
-from nachklang.listening.trial import ListeningTest, Question, new_test, prompt
+from nachklang.calibration.ear.files import load_test, save_test
+from nachklang.calibration.ear.matching import SEQUENCES
+from nachklang.calibration.ear.player import TonePlayer, tones_of
+from nachklang.calibration.ear.trial import ListeningTest, Question, new_test, prompt
 from nachklang.midi.ports import Port
+from nachklang.music.keys import parse_key
+from nachklang.system.errors import NachklangError
 from nachklang_cli.options import Commands, add_command, number
 from nachklang_cli.output import say, usable_settings
 from nachklang_cli.stopping import stop_requests

@@ -4,10 +4,10 @@ import argparse
 
 import numpy as np
 
-from nachklang.errors import NachklangError
-from nachklang.keys import LOWEST_PITCH, key_ranges
-from nachklang.profiles.library import find_piano, piano_names
-from nachklang.profiles.profile import Cell, Profile, outdated
+from nachklang.music.keys import LOWEST_PITCH, key_ranges
+from nachklang.pianos.library import find_piano, piano_names
+from nachklang.pianos.profile import Cell, Profile, outdated
+from nachklang.system.errors import NachklangError
 from nachklang_cli.options import Commands, add_command
 from nachklang_cli.output import counted, say, warn
 

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nachklang.calibration.sweep import Step, read_sweep
-from nachklang.errors import NachklangError
-from nachklang.loudness.scales import FULL_SCALE_DB_SPL
-from nachklang.profiles.profile import Profile
+from nachklang.calibration.sweep.plan import Step, read_sweep
+from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL
+from nachklang.pianos.profile import Profile
+from nachklang.system.errors import NachklangError
 from nachklang_cli.options import Commands, add_channel, add_command, number
 from nachklang_cli.output import counted, progress, say, warn
 from nachklang_cli.piano.saving import add_destination, check_destination, save
 
 if TYPE_CHECKING:
-    from nachklang.calibration.hearing import Tone
+    from nachklang.calibration.sweep.notes import Tone
 
 
 def add_to(commands: Commands) -> None:
@@ -52,8 +52,8 @@ def measured(
     args: argparse.Namespace,
     channel: int | None = None,
 ) -> tuple[Profile, list["Tone"]]:
-    from nachklang.calibration.hearing import hear_sweep
-    from nachklang.calibration.measuring import measure
+    from nachklang.calibration.sweep.measuring import measure
+    from nachklang.calibration.sweep.notes import hear_sweep
 
     tones, paths = [], []
     for played, path in sittings:

@@ -5,8 +5,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from nachklang.calibration.sweep import duration_s, plan_sweep
-from nachklang.errors import NachklangError
+from nachklang.calibration.sweep.plan import duration_s, plan_sweep
+from nachklang.system.errors import NachklangError
 from nachklang_cli.options import Commands, add_command
 from nachklang_cli.output import progress
 from nachklang_cli.piano.measure import add_metering, measured
@@ -23,7 +23,7 @@ def add_to(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from nachklang.calibration.software import load_instrument, render_sweep
+    from nachklang.calibration.sweep.software import load_instrument, render_sweep
 
     name, steps = check_destination(args, [args.plugin, args.preset]), plan_sweep(quick=args.quick)
     instrument = load_instrument(args.plugin, args.preset)

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from nachklang.errors import NachklangError
-from nachklang.profiles.files import save_profile
-from nachklang.profiles.library import saved_path
-from nachklang.profiles.profile import PedalPoints, Profile
-from nachklang.storage import check_not_an_input
+from nachklang.pianos.files import save_profile
+from nachklang.pianos.library import saved_path
+from nachklang.pianos.profile import PedalPoints, Profile
+from nachklang.system.errors import NachklangError
+from nachklang.system.storage import check_not_an_input
 from nachklang_cli.output import say
 from nachklang_cli.piano.listing import summary
 

@@ -3,11 +3,11 @@
 import argparse
 from pathlib import Path
 
-from nachklang.keys import LOWEST_PITCH, pitch_name
-from nachklang.loudness.register import REGISTER_PITCHES
-from nachklang.profiles.contours import equal_loudness_contour
-from nachklang.profiles.library import find_piano
-from nachklang.storage import check_not_an_input
+from nachklang.music.keys import LOWEST_PITCH, pitch_name
+from nachklang.pianos.contours import equal_loudness_contour
+from nachklang.pianos.library import find_piano
+from nachklang.pianos.loudness.register import REGISTER_PITCHES
+from nachklang.system.storage import check_not_an_input
 from nachklang_cli.options import PIANO_HELP, Commands, add_command
 from nachklang_cli.output import say, usable_settings
 from nachklang_cli.piano.listing import summary

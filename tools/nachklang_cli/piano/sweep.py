@@ -5,11 +5,11 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from nachklang.calibration.sweep import Step, duration_s, plan_sweep, sweep_as_midi
-from nachklang.clock import clock_text
-from nachklang.errors import NachklangError, file_errors
-from nachklang.profiles.library import saved_path
-from nachklang.storage import write_atomically
+from nachklang.calibration.sweep.plan import Step, duration_s, plan_sweep, sweep_as_midi
+from nachklang.pianos.library import saved_path
+from nachklang.system.clock import clock_text
+from nachklang.system.errors import NachklangError, file_errors
+from nachklang.system.storage import write_atomically
 from nachklang_cli.options import Commands, add_channel, add_command
 from nachklang_cli.output import progress, say, warn
 from nachklang_cli.piano.measure import add_metering, measured
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _live(steps: list[Step], args: argparse.Namespace) -> int:
     from nachklang.audio.microphone import Microphone
-    from nachklang.calibration.live_sweep import play_sweep, remaining, sittings
+    from nachklang.calibration.sweep.live import play_sweep, remaining, sittings
     from nachklang.midi.ports import Port
 
     name, kept = check_destination(args, []), Path(args.output or saved_path(args.name))

@@ -4,9 +4,9 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from nachklang.profiles.files import load_profile
-from nachklang.profiles.library import find_piano
-from nachklang.storage import check_not_an_input
+from nachklang.pianos.files import load_profile
+from nachklang.pianos.library import find_piano
+from nachklang.system.storage import check_not_an_input
 from nachklang_cli.options import PIANO_HELP, Commands, add_command
 from nachklang_cli.output import say
 from nachklang_cli.piano.saving import add_destination, check_destination, save
@@ -27,7 +27,7 @@ def add_to(commands: Commands) -> None:
 
 
 def _import(args: argparse.Namespace) -> None:
-    from nachklang.profiles.tables import import_table
+    from nachklang.pianos.tables import import_table
 
     name = check_destination(args, [args.table])
     if args.table.suffix.lower() == ".json":
@@ -37,7 +37,7 @@ def _import(args: argparse.Namespace) -> None:
 
 
 def _export(args: argparse.Namespace) -> None:
-    from nachklang.profiles.tables import export_table
+    from nachklang.pianos.tables import export_table
 
     check_not_an_input(args.output, [args.piano])
     export_table(find_piano(args.piano), args.output, args.unit)

@@ -1,1 +1,1 @@
-"""Measuring a piano by ear."""
+"""A profile from listening tests, in which a person compares the loudness of two keys."""

@@ -4,9 +4,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from nachklang.keys import PITCHES
-from nachklang.listening.trial import ListeningTest, Reply
-from nachklang.storage import read_document, write_document
+from nachklang.calibration.ear.trial import ListeningTest, Reply
+from nachklang.music.keys import PITCHES
+from nachklang.system.storage import read_document, write_document
 
 _KIND, _VERSION = "listening-test", 1
 

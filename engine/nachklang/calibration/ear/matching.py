@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from nachklang.profiles.taguti import STANDARD_PITCH
+from nachklang.pianos.taguti import STANDARD_PITCH
 
 DEFAULT_PITCHES = tuple(range(36, 97))
 DEFAULT_VELOCITIES = (20, 40, 60, 80, 100)

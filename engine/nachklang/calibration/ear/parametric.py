@@ -15,15 +15,15 @@ from scipy.optimize import isotonic_regression
 from scipy.special import expit
 
 from nachklang.audio.resampling import resample
-from nachklang.calibration.hearing import BEFORE_S, Tone
-from nachklang.calibration.measuring import tone_table
-from nachklang.errors import NachklangError
-from nachklang.inference import open_session
-from nachklang.keys import LOWEST_PITCH, pitch_name
-from nachklang.loudness.scales import phon, sone
-from nachklang.profiles.curves import rising
-from nachklang.profiles.fitting import fill_table
-from nachklang.profiles.profile import Cell, Profile, Ribbon
+from nachklang.calibration.sweep.measuring import tone_table
+from nachklang.calibration.sweep.notes import BEFORE_S, Tone
+from nachklang.music.keys import LOWEST_PITCH, pitch_name
+from nachklang.pianos.curves import rising
+from nachklang.pianos.fitting import fill_table
+from nachklang.pianos.loudness.scales import phon, sone
+from nachklang.pianos.profile import Cell, Profile, Ribbon
+from nachklang.system.errors import NachklangError
+from nachklang.system.inference import open_session
 
 Array = NDArray[np.float64]
 Pairs = NDArray[np.int64]

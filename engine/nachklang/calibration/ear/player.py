@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 
-from nachklang.listening.trial import Method, Question, Tone
+from nachklang.calibration.ear.trial import Method, Question, Tone
 from nachklang.midi.messages import NOTE_OFF, NOTE_ON
 
 # How long a key is down, and the silence after it, as in the papers.

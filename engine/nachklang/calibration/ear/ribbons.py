@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from nachklang.errors import NachklangError
-from nachklang.keys import LOWEST_PITCH, parse_key, pitch_name
-from nachklang.listening import rmlsp
-from nachklang.listening.files import load_test
-from nachklang.profiles.builtin import reference_piano
-from nachklang.profiles.contours import profile_from_contours
-from nachklang.profiles.profile import Cell, Profile, Ribbon
-from nachklang.spreadsheet import parse_number, plain_whole, read_rows
+from nachklang.calibration.ear import rmlsp
+from nachklang.calibration.ear.files import load_test
+from nachklang.music.keys import LOWEST_PITCH, parse_key, pitch_name
+from nachklang.pianos.builtin import reference_piano
+from nachklang.pianos.contours import profile_from_contours
+from nachklang.pianos.profile import Cell, Profile, Ribbon
+from nachklang.system.errors import NachklangError
+from nachklang.system.spreadsheet import parse_number, plain_whole, read_rows
 
 Point = tuple[int, int, float]
 """A reference velocity, a pitch, and the velocity at which one listener heard the two as equal."""

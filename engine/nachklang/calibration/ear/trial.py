@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from nachklang.keys import pitch_name
-from nachklang.listening import matching, rmlsp
-from nachklang.profiles.taguti import STANDARD_PITCH
+from nachklang.calibration.ear import matching, rmlsp
+from nachklang.music.keys import pitch_name
+from nachklang.pianos.taguti import STANDARD_PITCH
 
 Method = Literal["rmlsp", "matching"]
 Tone = tuple[int, int]

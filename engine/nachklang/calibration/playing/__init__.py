@@ -1,1 +1,1 @@
-"""Learn one piano in one room, from ordinary playing with its MIDI or from a few prompts."""
+"""A profile from ordinary playing, which also adapts the network to that piano and room."""

@@ -7,18 +7,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.adapting import fitting
-from nachklang.adapting.evidence import Array, gather
-from nachklang.adapting.examples import Examples, joined, with_midi, with_prompt
-from nachklang.adapting.prompts import Prompt
-from nachklang.adapting.sources import truth_of
-from nachklang.analysis.heads import corrected_pedal
-from nachklang.analysis.offline import Progress
-from nachklang.errors import NachklangError
-from nachklang.loudness.scales import FULL_SCALE_DB_SPL, sone
-from nachklang.profiles.adaptation import Adaptation, shipped_models
-from nachklang.profiles.builtin import reference_piano
-from nachklang.profiles.profile import TABLE_SHAPE, Cell, Profile, heads_of
+from nachklang.calibration.playing import fitting
+from nachklang.calibration.playing.examples import Examples, joined, with_midi, with_prompt
+from nachklang.calibration.playing.features import Array, gather
+from nachklang.calibration.playing.prompts import Prompt
+from nachklang.calibration.playing.sources import truth_of
+from nachklang.hearing.heads import corrected_pedal
+from nachklang.hearing.offline import Progress
+from nachklang.pianos.adaptation import Adaptation, shipped_models
+from nachklang.pianos.builtin import reference_piano
+from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL, sone
+from nachklang.pianos.profile import TABLE_SHAPE, Cell, Profile, heads_of
+from nachklang.system.errors import NachklangError
 
 Mask = NDArray[np.bool_]
 _FROM_PLAYING = "levels of notes in ordinary playing"
@@ -128,7 +128,7 @@ def _pedal(
         chances, heard = corrected_pedal(inputs[rows], head).T
         return 100 * float(np.nanmean([np.abs((chances >= 0.5) - down[rows]), np.abs(heard - depths[rows])]))
 
-    # Playing that is nearly all up, or all down, would teach only to say so always.
+    # PlayedNotes that is nearly all up, or all down, would teach only to say so always.
     both = min(np.mean(down == 0), np.mean(down == 1)) > 0.08 * np.isfinite(down).mean() if len(down) else False
     head, errors = _better(fit, error, both & (np.isfinite(down) | np.isfinite(depths)), examples.pedal_checked, old)
     checks += [Check(f"error of the {what}", *errors, "%")] if errors else []

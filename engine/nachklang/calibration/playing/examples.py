@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.adapting.evidence import Array, Evidence
-from nachklang.adapting.prompts import Prompt
-from nachklang.errors import NachklangError
-from nachklang.keys import LOWEST_PITCH
-from nachklang.pedal.sampling import Steps
-from nachklang.takes.take import Take
+from nachklang.calibration.playing.features import Array, Evidence
+from nachklang.calibration.playing.prompts import Prompt
+from nachklang.music.keys import LOWEST_PITCH
+from nachklang.music.pedal_steps import Steps
+from nachklang.music.take import Take
+from nachklang.system.errors import NachklangError
 
 _BLOCK_S = 8.0
 _CHECK_EVERY = 4

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 import nachklang_models as contract
-from nachklang.analysis.heads import note_features, pedal_features
-from nachklang.analysis.networks import Frames
-from nachklang.analysis.offline import Progress, listen_through
 from nachklang.audio.spectra import HOP_S
-from nachklang.notes.tracker import ONSET_THRESHOLD
-from nachklang.pedal.refiner import PedalRefiner
+from nachklang.hearing.heads import note_features, pedal_features
+from nachklang.hearing.networks import Frames
+from nachklang.hearing.notes.tracker import ONSET_THRESHOLD
+from nachklang.hearing.offline import Progress, stream_file
+from nachklang.hearing.pedal.refiner import PedalRefiner
 
 Array = NDArray[np.float64]
 _PEDAL_STRIDE = 3
@@ -51,7 +51,7 @@ def gather(path: Path, channel: int | None, progress: Progress | None) -> Eviden
         pedal.append((count + kept, frames.pedal[kept], frames.pedal_features[kept]))
         count, fired = count + len(firing), firing[-1:]
 
-    heard = listen_through(path, [read, refiner.add], piano=None, channel=channel, gain_db=0.0, progress=progress)
+    heard = stream_file(path, [read, refiner.add], piano=None, channel=channel, gain_db=0.0, progress=progress)
     onsets_s, keys, levels_db = np.concatenate(strikes).T
     frames, live, features = (np.concatenate(part) for part in zip(*pedal, strict=True))
     return Evidence(

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.adapting.evidence import Array
-from nachklang.analysis.heads import OWN_FEATURES
-from nachklang.keys import KEY_COUNT
-from nachklang.loudness.typical import DB_PER_STEP
-from nachklang.profiles.curves import rising
-from nachklang.profiles.profile import VELOCITIES, Table
+from nachklang.calibration.playing.features import Array
+from nachklang.hearing.heads import OWN_FEATURES
+from nachklang.music.keys import KEY_COUNT
+from nachklang.pianos.curves import rising
+from nachklang.pianos.loudness.typical import DB_PER_STEP
+from nachklang.pianos.profile import VELOCITIES, Table
 
 Keys = NDArray[np.int64]
 _REGISTERS = 9
@@ -49,7 +49,7 @@ def _per_key(keys: Keys, own: Array, shared: Array, targets: Array, outlier: flo
 
 
 def guessed(notes: Array) -> Array:
-    """Return the listener's own velocities, from `note_features`."""
+    """Return the network's own velocities, from `note_features`."""
     return np.asarray(60 + 20 * notes[:, 1])
 
 

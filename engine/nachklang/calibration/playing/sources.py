@@ -3,12 +3,12 @@
 from contextlib import suppress
 from pathlib import Path
 
-from nachklang.adapting.prompts import PROMPTS, Prompt
-from nachklang.errors import NachklangError
-from nachklang.pedal.polarity import normalised
-from nachklang.takes.files import load_take
-from nachklang.takes.performance import read_performance
-from nachklang.takes.take import Take
+from nachklang.calibration.playing.prompts import PROMPTS, Prompt
+from nachklang.midi.performance import read_performance
+from nachklang.music.pedal_polarity import normalised
+from nachklang.music.take import Take
+from nachklang.music.take_files import load_take
+from nachklang.system.errors import NachklangError
 
 
 def truth_of(recording: Path) -> Take | Prompt:

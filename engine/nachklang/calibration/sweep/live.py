@@ -9,11 +9,19 @@ from pathlib import Path
 from nachklang.audio.meter import clipped_samples
 from nachklang.audio.microphone import Microphone
 from nachklang.audio.wave_writer import WaveWriter
-from nachklang.calibration.sweep import LEAD_IN_S, RING_S, Step, duration_s, read_sweep, sweep_as_midi, sweep_messages
-from nachklang.errors import NachklangError
+from nachklang.calibration.sweep.plan import (
+    LEAD_IN_S,
+    RING_S,
+    Step,
+    duration_s,
+    read_sweep,
+    sweep_as_midi,
+    sweep_messages,
+)
 from nachklang.midi.ports import Port
 from nachklang.midi.sounding import Sounding
-from nachklang.storage import write_atomically
+from nachklang.system.errors import NachklangError
+from nachklang.system.storage import write_atomically
 
 _FEWEST_STEPS = 24
 """A shorter sitting could not be found in its recording."""

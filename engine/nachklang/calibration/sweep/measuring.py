@@ -8,17 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from nachklang.calibration.hearing import BEFORE_S, Tone
-from nachklang.calibration.sweep import RING_S, Step
-from nachklang.errors import NachklangError
-from nachklang.keys import LOWEST_PITCH, key_ranges
-from nachklang.loudness.intensity import intensity_db
-from nachklang.loudness.iso532_3 import component_powers, peak_loudness_sone
-from nachklang.loudness.level import fast_maximum_db
-from nachklang.loudness.register import register_shares
-from nachklang.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
-from nachklang.profiles.fitting import fill_table, judge_cells
-from nachklang.profiles.profile import TABLE_SHAPE, Cell, PedalPoints, Profile, Table
+from nachklang.calibration.sweep.notes import BEFORE_S, Tone
+from nachklang.calibration.sweep.plan import RING_S, Step
+from nachklang.music.keys import LOWEST_PITCH, key_ranges
+from nachklang.pianos.fitting import fill_table, judge_cells
+from nachklang.pianos.loudness.intensity import intensity_db
+from nachklang.pianos.loudness.iso532_3 import component_powers, peak_loudness_sone
+from nachklang.pianos.loudness.level import fast_maximum_db
+from nachklang.pianos.loudness.register import register_shares
+from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
+from nachklang.pianos.profile import TABLE_SHAPE, Cell, PedalPoints, Profile, Table
+from nachklang.system.errors import NachklangError
 
 _METHODS = {
     "iso532-3": "ISO 532-3 with the register correction",

@@ -11,10 +11,10 @@ from nachklang.audio.downmix import Downmix
 from nachklang.audio.files import AudioFile, check_channel
 from nachklang.audio.meter import CLIPPED
 from nachklang.audio.resampling import Resampler
-from nachklang.calibration.alignment import Alignment, align
-from nachklang.calibration.sweep import RING_S, Step
-from nachklang.errors import NachklangError
-from nachklang.loudness.level import a_weighted
+from nachklang.calibration.sweep.alignment import Alignment, align
+from nachklang.calibration.sweep.plan import RING_S, Step
+from nachklang.pianos.loudness.level import a_weighted
+from nachklang.system.errors import NachklangError
 
 BEFORE_S = 0.02
 """How long before its onset a tone's sound begins."""

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nachklang.errors import NachklangError
-from nachklang.keys import PITCHES
 from nachklang.midi.messages import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 from nachklang.midi.smf import read_midi
 from nachklang.midi.writing import TimedMessage, midi_bytes
+from nachklang.music.keys import PITCHES
+from nachklang.system.errors import NachklangError
 
 NOTE_S = 0.4
 CHORD_S = 0.12

@@ -7,9 +7,9 @@ from unittest.mock import patch
 
 import soundfile
 
-from nachklang.calibration.sweep import Step, duration_s, sweep_messages
-from nachklang.errors import NachklangError
-from nachklang.quiet import quiet_stderr
+from nachklang.calibration.sweep.plan import Step, duration_s, sweep_messages
+from nachklang.system.errors import NachklangError
+from nachklang.system.quiet import quiet_stderr
 
 _RATE = 48_000
 _PIECE_S = 10

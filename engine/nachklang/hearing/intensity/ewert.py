@@ -17,13 +17,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.intensity.kernels import Activities, Envelopes, Floats, add_notes, peak_energies, update_activities
-from nachklang.intensity.levels import energy_db, intensity_of
-from nachklang.intensity.spectrogram import BIN_COUNT, BIN_HZ, HOP_S, LEAD_FRAMES, REACH_FRAMES, Piece, pieces
-from nachklang.intensity.tuning import PARTIAL_COUNT, Array, Tuning
-from nachklang.keys import KEY_COUNT
-from nachklang.loudness.level import a_weighting
-from nachklang.notes.note import Note
+from nachklang.hearing.intensity.kernels import (
+    Activities,
+    Envelopes,
+    Floats,
+    add_notes,
+    peak_energies,
+    update_activities,
+)
+from nachklang.hearing.intensity.levels import energy_db, intensity_of
+from nachklang.hearing.intensity.spectrogram import BIN_COUNT, BIN_HZ, HOP_S, LEAD_FRAMES, REACH_FRAMES, Piece, pieces
+from nachklang.hearing.intensity.tuning import PARTIAL_COUNT, Array, Tuning
+from nachklang.music.keys import KEY_COUNT
+from nachklang.music.note import Note
+from nachklang.pianos.loudness.level import a_weighting
 
 _POWER = 1.4
 """Overlapping sounds are taken to add at this power of the magnitude."""

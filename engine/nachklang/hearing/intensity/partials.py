@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.intensity.levels import intensity_of
-from nachklang.intensity.spectrogram import BIN_COUNT, BIN_HZ, LEAD_FRAMES, REACH_FRAMES, pieces
-from nachklang.intensity.tuning import Tuning
-from nachklang.notes.note import Note
+from nachklang.hearing.intensity.levels import intensity_of
+from nachklang.hearing.intensity.spectrogram import BIN_COUNT, BIN_HZ, LEAD_FRAMES, REACH_FRAMES, pieces
+from nachklang.hearing.intensity.tuning import Tuning
+from nachklang.music.note import Note
 
 _PARTIALS = 5
 _LOBE_BINS = np.array([-1, 0, 1])

@@ -13,8 +13,8 @@ from nachklang.audio.conditioning import Conditioner
 from nachklang.audio.downmix import Downmix
 from nachklang.audio.files import AudioFile, check_channel
 from nachklang.audio.spectra import SAMPLE_RATE
-from nachklang.keys import LOWEST_PITCH, PITCHES
-from nachklang.notes.note import Note
+from nachklang.music.keys import LOWEST_PITCH, PITCHES
+from nachklang.music.note import Note
 
 WINDOW_SAMPLES = 2048
 HOP_SAMPLES = 512

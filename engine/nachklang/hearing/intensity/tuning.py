@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.intensity.spectrogram import BIN_COUNT, BIN_HZ, REACH_FRAMES, Piece
-from nachklang.keys import KEY_COUNT, PITCHES
+from nachklang.hearing.intensity.spectrogram import BIN_COUNT, BIN_HZ, REACH_FRAMES, Piece
+from nachklang.music.keys import KEY_COUNT, PITCHES
 
 Array = NDArray[np.float64]
 PARTIAL_COUNT = 30

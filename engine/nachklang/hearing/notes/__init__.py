@@ -1,1 +1,1 @@
-"""Notes, and how they are read from the network's outputs."""
+"""From the network's frames to notes, with their velocities."""

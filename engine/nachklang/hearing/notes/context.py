@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import nachklang_models as contract
-from nachklang.analysis.networks import session
-from nachklang.notes.note import Note
+from nachklang.hearing.networks import session
+from nachklang.music.note import Note
 
 Array = NDArray[np.float64]
 FEATURE_COUNT = 19

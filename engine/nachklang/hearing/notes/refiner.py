@@ -4,12 +4,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 import nachklang_models as contract
-from nachklang.analysis.networks import Frames, session
 from nachklang.audio.spectra import HOP_S
-from nachklang.notes.note import Note
-from nachklang.notes.questions import KEY, ONSET_S, RELEASE_S, Strikes, question_frames, score_roll, suspected_strikes
-from nachklang.notes.touch import TouchReader
-from nachklang.notes.tracker import NoteTracker
+from nachklang.hearing.networks import Frames, session
+from nachklang.hearing.notes.refiner_inputs import (
+    KEY,
+    ONSET_S,
+    RELEASE_S,
+    Strikes,
+    question_frames,
+    score_roll,
+    suspected_strikes,
+)
+from nachklang.hearing.notes.tracker import NoteTracker
+from nachklang.hearing.notes.velocity import TouchReader
+from nachklang.music.note import Note
 
 PLAYED_THRESHOLD = 0.6
 _CHUNK_FRAMES = 200

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
-from nachklang.keys import KEY_COUNT
+from nachklang.music.keys import KEY_COUNT
 
 ONSET_S, RELEASE_S, KEY = range(3)
 Strikes = NDArray[np.float64]
@@ -31,7 +31,7 @@ def score_roll(written: Strikes, frames: int) -> NDArray[np.float32]:
 
 
 def suspected_strikes(keys: NDArray[np.float32], written: Strikes) -> Strikes:
-    """Return every peak of the listener's onsets, however faint, that no written note stands for."""
+    """Return every peak of the network's onsets, however faint, that no written note stands for."""
     onsets = np.pad(keys[..., contract.ONSET], ((2, 2), (0, 0)))
     frame, key = np.nonzero(keys[..., contract.ONSET] >= _FAINTEST_ONSET)
     peak = onsets[frame[:, None] + np.arange(5), key[:, None]].argmax(axis=1) == 2

@@ -1,4 +1,4 @@
-"""Turn the listener's frames into strikes and releases."""
+"""Turn the network's frames into strikes and releases."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
-from nachklang.keys import KEY_COUNT, LOWEST_PITCH
-from nachklang.notes.note import Note
+from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH
+from nachklang.music.note import Note
 
 ONSET_THRESHOLD = 0.45
 _HELD_THRESHOLD = 0.35

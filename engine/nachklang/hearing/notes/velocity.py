@@ -4,9 +4,9 @@ from collections import deque
 from dataclasses import replace
 from statistics import fmean
 
-from nachklang.notes.note import Note
-from nachklang.profiles.builtin import reference_piano
-from nachklang.profiles.profile import Profile, heads_of
+from nachklang.music.note import Note
+from nachklang.pianos.builtin import reference_piano
+from nachklang.pianos.profile import Profile, heads_of
 
 _GAIN_NOTES = 200
 

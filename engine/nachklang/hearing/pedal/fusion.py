@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from nachklang.pedal.tracker import DEEPEST_UP
+from nachklang.hearing.pedal.tracker import DEEPEST_UP
 
 PRESS_THRESHOLD = 0.35
 _APART_FRAMES = 10

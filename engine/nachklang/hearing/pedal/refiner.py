@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import nachklang_models as contract
-from nachklang.analysis.heads import adapted_pedal
-from nachklang.analysis.networks import Frames, session
-from nachklang.pedal.fusion import with_quick_changes
-from nachklang.pedal.tracker import REFINED_THRESHOLDS, PedalTracker
-from nachklang.profiles.adaptation import Weights
+from nachklang.hearing.heads import adapted_pedal
+from nachklang.hearing.networks import Frames, session
+from nachklang.hearing.pedal.fusion import with_quick_changes
+from nachklang.hearing.pedal.tracker import REFINED_THRESHOLDS, PedalTracker
+from nachklang.pianos.adaptation import Weights
 
 _CHUNK_FRAMES = 750
 _LOOK_AHEAD_FRAMES = 150

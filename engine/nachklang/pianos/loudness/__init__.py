@@ -1,1 +1,1 @@
-"""How loud a note is: physical level and perceived loudness."""
+"""Meters that say how loud one note is, and the scales that they read in."""

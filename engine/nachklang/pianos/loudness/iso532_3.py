@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from nachklang.loudness.scales import FULL_SCALE_DB_SPL
+from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL
 
 Powers = NDArray[np.float32]
 """(frames, components), as mean squares of the samples."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.keys import PITCHES
+from nachklang.music.keys import PITCHES
 
 REGISTER_PITCHES = (21, 33, 45, 57, 69, 81, 93, 105, 108)
 # The share of A4's ISO loudness that a note measures when it is heard as equal to A4, from the tests of Qu et al.

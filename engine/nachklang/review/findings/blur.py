@@ -7,7 +7,7 @@ import numpy as np
 
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Fault, Kind
-from nachklang.review.playing import Array, Indices, Playing
+from nachklang.review.played_notes import Array, Indices, PlayedNotes
 
 _BLUR = Kind(
     name="blurred-pedal",
@@ -62,7 +62,7 @@ def _evidence(comparison: Comparison, chords: list[Indices], number: int, held: 
     )
 
 
-def _shallowest(player: Playing, chord: Indices) -> float:
+def _shallowest(player: PlayedNotes, chord: Indices) -> float:
     time_s = player.time_of(chord)
     return float(player.depths(time_s - _BEFORE_S, time_s + _AFTER_S).min())
 

@@ -1,4 +1,4 @@
-"""From every fault in a take to the few that a lesson has room for."""
+"""From every fault in a take to the few that a review has room for."""
 
 from collections import defaultdict
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Fault, Kind
-from nachklang.review.playing import Indices, Playing
+from nachklang.review.played_notes import Indices, PlayedNotes
 
 _GAP = Kind(
     name="legato-gap",
@@ -43,7 +43,9 @@ def faults(comparison: Comparison) -> Iterator[Fault]:
                 yield Fault(_GAP, tuple(chord.tolist()), min(gap_s / least_s, 3))
 
 
-def _against_teacher(comparison: Comparison, model: Playing, before: Indices, chord: Indices, early_s: float) -> float:
+def _against_teacher(
+    comparison: Comparison, model: PlayedNotes, before: Indices, chord: Indices, early_s: float
+) -> float:
     """Return by how much the sound stops sooner than the teacher's, whose pedal carries it to the chord."""
     own, time_s = comparison.own, model.time_of(chord)
     if not np.isfinite(time_s) or (theirs_s := _up_for(model, time_s)) > _AUDIBLE_S:
@@ -56,12 +58,12 @@ def _against_teacher(comparison: Comparison, model: Playing, before: Indices, ch
     return silent_s - theirs_s if sure else 0.0
 
 
-def _up_for(player: Playing, time_s: float) -> float:
+def _up_for(player: PlayedNotes, time_s: float) -> float:
     """Return for how long before a moment the pedal has been up."""
     down = player.depths(time_s - _LOOK_BACK_S, time_s, _STEP_S)[::-1] >= 0.5
     return float(down.argmax() * _STEP_S) if down.any() else _LOOK_BACK_S
 
 
-def _keys_up_for(player: Playing, notes: Indices, time_s: float, which: np.ufunc) -> float:
+def _keys_up_for(player: PlayedNotes, notes: Indices, time_s: float, which: np.ufunc) -> float:
     """Return how long before a moment the first, or the last, of some keys came up."""
     return float(np.nan_to_num(time_s - which.reduce(player.release_s[notes], initial=np.nan)))

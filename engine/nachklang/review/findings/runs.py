@@ -8,7 +8,7 @@ import numpy as np
 
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Fault, Kind
-from nachklang.review.playing import Array, Indices
+from nachklang.review.played_notes import Array, Indices
 
 _IN_TIME = Kind(
     name="uneven-run",

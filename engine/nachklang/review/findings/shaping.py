@@ -8,7 +8,7 @@ import numpy as np
 
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Fault, Kind
-from nachklang.review.playing import Indices
+from nachklang.review.played_notes import Indices
 
 _CRESCENDO = Kind(
     name="no-crescendo",

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from nachklang.loudness.dynamics import COLOURS, MARKS, dynamic_position
+from nachklang.pianos.loudness.dynamics import COLOURS, MARKS, dynamic_position
 from nachklang.review.comparison import Comparison
-from nachklang.review.lesson import Lesson
-from nachklang.review.playing import Array, Playing
+from nachklang.review.played_notes import Array, PlayedNotes
+from nachklang.review.preparing import Review
 
 
-def page_data(lesson: Lesson) -> dict[str, Any]:
-    take, comparison = lesson.student.take, lesson.comparison
+def page_data(review: Review) -> dict[str, Any]:
+    take, comparison = review.student.take, review.comparison
     notes = [
         [n.onset_s, n.release_s or take.duration_s, n.pitch, round(dynamic_position(n.loudness_sone), 2), n.velocity]
         for n in take.notes
@@ -23,8 +23,8 @@ def page_data(lesson: Lesson) -> dict[str, Any]:
         "colours": COLOURS,
         "notes": notes,
         "pedal": take.pedal,
-        "segments": [[round(s.start_s, 2), round(s.end_s, 2), s.depth, s.timing] for s in lesson.segments],
-        "findings": [{"first": f.visits[0], "last": f.visits[-1], "places": f.places} for f in lesson.findings],
+        "segments": [[round(s.start_s, 2), round(s.end_s, 2), s.depth, s.timing] for s in review.segments],
+        "findings": [{"first": f.visits[0], "last": f.visits[-1], "places": f.places} for f in review.findings],
         **(_compared(comparison) if comparison else {"places": [], "visits": [], "extra": [], "barred": False}),
     }
 
@@ -64,7 +64,7 @@ def _compared(comparison: Comparison) -> dict[str, Any]:
     return data | {"teacher": {"pedal": model.take.pedal, "links": links.round(3).tolist(), "shifted": shifted}}
 
 
-def _bar_levels(comparison: Comparison, player: Playing) -> Array:
+def _bar_levels(comparison: Comparison, player: PlayedNotes) -> Array:
     """Return each visit's place from pp to ff, by the louder half of its notes, which is what carries."""
     positions: list[list[float]] = [[] for _ in comparison.alignment.visits]
     for visit, sones in zip(comparison.visit.tolist(), player.loudness_sone.tolist(), strict=True):

@@ -8,8 +8,8 @@ from multiprocessing.connection import Connection
 from lxml import etree
 
 from nachklang.review.page.notation import tidy
-from nachklang.score.document import as_text
-from nachklang.workers import Worker
+from nachklang.score.reading.document import as_text
+from nachklang.system.workers import Worker
 
 _PATIENCE_S = 300.0
 _OPTIONS = {

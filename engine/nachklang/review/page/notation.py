@@ -4,7 +4,7 @@ from itertools import groupby
 
 from lxml import etree
 
-from nachklang.score.document import Element
+from nachklang.score.reading.document import Element
 from nachklang.score.score import beat_of
 
 _FLAGGED = ("eighth", "16th", "32nd", "64th", "128th")

@@ -4,11 +4,11 @@ import base64
 from collections import Counter
 from html import escape
 
-from nachklang.clock import clock_text
 from nachklang.review.export import exports
 from nachklang.review.findings.choice import KINDS
 from nachklang.review.history import Summary
-from nachklang.review.lesson import Lesson
+from nachklang.review.preparing import Review
+from nachklang.system.clock import clock_text
 
 _TAKES_SHOWN = 12
 
@@ -17,41 +17,41 @@ def _data_url(content: bytes) -> str:
     return f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
 
 
-def heading(lesson: Lesson) -> str:
-    student = lesson.student
+def heading(review: Review) -> str:
+    student = review.student
     facts = [student.path.name, f"{student.played_at:%d %b %Y, %H:%M}", clock_text(student.take.duration_s)]
     facts.append("measured by the piano" if student.take.measured else "estimated from the sound")
-    facts += [f"against {lesson.teacher.path.name}"] if lesson.teacher else []
-    return f'<h1>{escape(lesson.title)}</h1><p class="faint">{escape(" · ".join(facts))}</p>'
+    facts += [f"against {review.teacher.path.name}"] if review.teacher else []
+    return f'<h1>{escape(review.title)}</h1><p class="faint">{escape(" · ".join(facts))}</p>'
 
 
-def verdict(lesson: Lesson) -> str:
+def verdict(review: Review) -> str:
     """Return what stands in place of findings."""
-    if lesson.failure:
-        return f"The take was not compared. {lesson.failure}"
-    if not lesson.comparison:
+    if review.failure:
+        return f"The take was not compared. {review.failure}"
+    if not review.comparison:
         return "Add the score, or a teacher's take, to learn what to work on."
     return "Nothing to mention: no fault stands out by more than the analyser's own error."
 
 
-def findings(lesson: Lesson) -> str:
-    theirs = '<button data-play="teacher">▶ Teacher</button>' if lesson.teacher else ""
+def findings(review: Review) -> str:
+    theirs = '<button data-play="teacher">▶ Teacher</button>' if review.teacher else ""
     cards = "".join(
         f'<li class="finding"><div><h3>{escape(finding.kind.title)}</h3><p>{escape(finding.text)}</p></div>'
         f'<button data-play="student">▶ You</button>{theirs}</li>'
-        for finding in lesson.findings
+        for finding in review.findings
     )
-    remarks = "".join(f'<p class="warning">{escape(remark)}</p>' for remark in lesson.remarks)
+    remarks = "".join(f'<p class="warning">{escape(remark)}</p>' for remark in review.remarks)
     if cards:
         return f'<ol id="findings">{cards}</ol>{remarks}'
-    return f'<p class="panel verdict{" warning" * bool(lesson.failure)}">{escape(verdict(lesson))}</p>{remarks}'
+    return f'<p class="panel verdict{" warning" * bool(review.failure)}">{escape(verdict(review))}</p>{remarks}'
 
 
-def note_count(lesson: Lesson) -> str:
-    take = lesson.student.take
-    if not lesson.comparison:
+def note_count(review: Review) -> str:
+    take = review.student.take
+    if not review.comparison:
         return f"{len(take.notes)} notes."
-    places, extra = lesson.comparison.alignment.places, len(lesson.comparison.alignment.extra)
+    places, extra = review.comparison.alignment.places, len(review.comparison.alignment.extra)
     missed, wrong = sum(place.played is None for place in places), sum(place.wrong for place in places)
     counts = f"{len(places) - missed - wrong} of {len(places)} notes as written"
     if take.measured:
@@ -59,27 +59,27 @@ def note_count(lesson: Lesson) -> str:
     return f"{counts}; {missed} not heard, {wrong} wrong and {extra} extra. A microphone mishears a few in a hundred."
 
 
-def pedal_count(lesson: Lesson) -> str:
-    if not lesson.segments:
+def pedal_count(review: Review) -> str:
+    if not review.segments:
         return "No pedal."
-    counts = (Counter(getattr(segment, name) for segment in lesson.segments) for name in ("depth", "timing"))
+    counts = (Counter(getattr(segment, name) for segment in review.segments) for name in ("depth", "timing"))
     depths, timings = (", ".join(f"{count} {word}" for word, count in each.most_common()) for each in counts)
     return f"Presses of the pedal by depth: {depths}. By timing: {timings}."
 
 
-def progress(lesson: Lesson) -> str:
-    if not lesson.comparison or len(lesson.takes) < 2:
+def progress(review: Review) -> str:
+    if not review.comparison or len(review.takes) < 2:
         return '<p class="faint">Review another take of this piece, and both will be listed here.</p>'
-    names = [bar.name for bar in lesson.comparison.score.bars]
-    now = next(place for place, kept in enumerate(lesson.takes) if kept.take_path == lesson.kept_at)
-    shown = lesson.takes[max(now + 1 - _TAKES_SHOWN, 0) :][:_TAKES_SHOWN]
+    names = [bar.name for bar in review.comparison.score.bars]
+    now = next(place for place, kept in enumerate(review.takes) if kept.take_path == review.kept_at)
+    shown = review.takes[max(now + 1 - _TAKES_SHOWN, 0) :][:_TAKES_SHOWN]
     bars = [bar for kept in shown for bar in kept.summary.bars]
     span = range(min(bars), min(max(bars) + 1, len(names)))
-    rows = "".join(_row(kept.summary, span, names, kept.take_path == lesson.kept_at) for kept in shown)
+    rows = "".join(_row(kept.summary, span, names, kept.take_path == review.kept_at) for kept in shown)
     ends = f"<span>{escape(names[span[0]])}</span><span>where to work</span><span>{escape(names[span[-1]])}</span>"
     columns = "Played", "Take", "Right notes", "Findings", f'<div class="ends">{ends}</div>'
     head = "<tr>" + "".join(f"<th>{column}</th>" for column in columns) + "</tr>"
-    mended = _mended(lesson.takes[now - 1].summary, lesson.takes[now].summary, names) if now else ""
+    mended = _mended(review.takes[now - 1].summary, review.takes[now].summary, names) if now else ""
     return f'{mended}<div class="panel wide"><table>{head}{rows}</table></div>'
 
 
@@ -114,9 +114,9 @@ def _mended(before: Summary, now: Summary, names: list[str]) -> str:
     return f'<p class="mended">No longer there since the take before: {escape("; ".join(gone[:5]))}.</p>' * bool(gone)
 
 
-def downloads(lesson: Lesson) -> str:
+def downloads(review: Review) -> str:
     labels = ("Notes (CSV)", "Pedal segments (CSV)", "Notes and segments (MIDI)")
     return "".join(
         f'<a class="button" download="{escape(name)}" href="{_data_url(content)}">{label}</a>'
-        for label, (name, content) in zip(labels, exports(lesson).items(), strict=True)
+        for label, (name, content) in zip(labels, exports(review).items(), strict=True)
     )

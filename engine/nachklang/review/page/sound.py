@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from nachklang.audio.downmix import Downmix
 from nachklang.audio.files import AudioFile
 from nachklang.audio.resampling import Resampler
-from nachklang.takes.events import Events, Trail
-from nachklang.takes.take import Take
+from nachklang.music.events import Events, Trail
+from nachklang.music.take import Take
 
 _RATE = 22_050
 _LOUDEST_NOTE_DB = -22.0

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from nachklang.errors import NachklangError
+from nachklang.system.errors import NachklangError
 
 
 class WrongPieceError(NachklangError):

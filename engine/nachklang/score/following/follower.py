@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from nachklang.score.chords import Chords, chords_of, joined, locate
-from nachklang.score.position import Position
+from nachklang.score.following.chords import Chords, chords_of, joined, locate
+from nachklang.score.following.position import Position
+from nachklang.score.following.search import LOST, Search, tempo_of
 from nachklang.score.score import Score
-from nachklang.score.search import LOST, Search, tempo_of
 
 _WIDTH = 2000
 """With no notes to come that would narrow it down, a fresh start is tried at every chord that has the key."""

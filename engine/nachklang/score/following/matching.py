@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nachklang.notes.note import Note
-from nachklang.score.alignment import Alignment, Place, Visit, WrongPieceError
-from nachklang.score.chords import Chords, Floats, Ints, chords_of, joined, locate, ornament_keys
-from nachklang.score.pairing import pair_by_time
+from nachklang.music.note import Note
+from nachklang.score.following.alignment import Alignment, Place, Visit, WrongPieceError
+from nachklang.score.following.chords import Chords, Floats, Ints, chords_of, joined, locate, ornament_keys
+from nachklang.score.following.pairing import pair_by_time
+from nachklang.score.following.search import EXTRA, LEAP, LOST, STRUCK, best_way
+from nachklang.score.following.tempo_map import TempoMap
 from nachklang.score.score import Score
-from nachklang.score.search import EXTRA, LEAP, LOST, STRUCK, best_way
-from nachklang.score.tempo_map import TempoMap
 
 _LEAST_SHARE = 0.3
 """Of the take's notes, so many must be the score's."""

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from nachklang.loudness.dynamics import MARKS, dynamic_position
-from nachklang.profiles.builtin import reference_piano
-from nachklang.score.alignment import Alignment
+from nachklang.music.take import Take
+from nachklang.pianos.builtin import reference_piano
+from nachklang.pianos.loudness.dynamics import MARKS, dynamic_position
+from nachklang.score.following.alignment import Alignment
 from nachklang.score.score import Bar, Dynamic, Score
-from nachklang.takes.take import Take
 
 Curve = NDArray[np.float64]
 """Rows of a place and a value, by place."""

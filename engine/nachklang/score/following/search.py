@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from nachklang.score.chords import Floats, Ints, Tables
+from nachklang.score.following.chords import Floats, Ints, Tables
 
 LOST = -1
 EXTRA, STRUCK, LATE, LEAP = range(4)

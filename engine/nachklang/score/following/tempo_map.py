@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nachklang.score.chords import Floats
+from nachklang.score.following.chords import Floats
 
 _SLACK_S = (0.25, 1.5)
 _EDGE_TEMPO_OVER_S = 0.7

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from nachklang.errors import NachklangError, file_errors
 from nachklang.score.score import Score
-from nachklang.text import read_bytes
+from nachklang.system.errors import NachklangError, file_errors
+from nachklang.system.text import read_bytes
 
 MIDI_SUFFIXES = (".mid", ".midi", ".rmi")
 SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml", *MIDI_SUFFIXES)
@@ -17,12 +17,12 @@ def read_score(path: Path) -> Score:
     content = read_bytes(path, LARGEST_BYTES)
     try:
         if content.startswith((b"MThd", b"RIFF")) or (path.suffix.lower() in MIDI_SUFFIXES and b"<" not in content):
-            from nachklang.score.midi import score_from_midi
+            from nachklang.score.reading.midi import score_from_midi
 
             score = score_from_midi(path)
         else:
-            from nachklang.score.document import open_document
-            from nachklang.score.musicxml import score_from_document
+            from nachklang.score.reading.document import open_document
+            from nachklang.score.reading.musicxml import score_from_document
 
             score = score_from_document(open_document(content, LARGEST_BYTES), path.stem)
     except ValueError as error:

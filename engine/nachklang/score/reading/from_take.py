@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from nachklang.clock import clock_text
-from nachklang.score.hands import split_hands
+from nachklang.music.take import Take
+from nachklang.score.reading.hands import split_hands
 from nachklang.score.score import Bar, Score, ScoreNote
-from nachklang.takes.take import Take
+from nachklang.system.clock import clock_text
 
 _BAR_S = (3.0, 5.0)
 

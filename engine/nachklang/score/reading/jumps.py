@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from nachklang.score.document import Element
+from nachklang.score.reading.document import Element
 
 _WORDS = {
     "dacapo": re.compile(r"\bd\. ?c\b|\bda capo"),

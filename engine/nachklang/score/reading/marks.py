@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Sequence
 
-from nachklang.score.document import Element
+from nachklang.score.reading.document import Element
 from nachklang.score.score import Bar, Dynamic
 
 _LEVEL = re.compile(r"p{1,6}|f{1,6}|mp|mf")

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from nachklang.midi.messages import NOTE_ON
+from nachklang.midi.performance import read_performance
 from nachklang.midi.smf import Event, MidiFile, read_midi
-from nachklang.notes.note import Note
-from nachklang.score.from_take import pedal_spans, score_from_take
-from nachklang.score.hands import split_hands
+from nachklang.music.note import Note
+from nachklang.music.take import Take
+from nachklang.score.reading.from_take import pedal_spans, score_from_take
+from nachklang.score.reading.hands import split_hands
 from nachklang.score.score import MOST_BARS, Bar, Hand, Score, ScoreNote, beat_of
-from nachklang.takes.performance import read_performance
-from nachklang.takes.take import Take
 
 _GRID = 24
 """Steps in a quarter note: thirty-seconds, and triplets of them."""

@@ -10,11 +10,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
-from nachklang.keys import PITCHES
-from nachklang.score.document import Element, as_text
-from nachklang.score.hands import split_hands
-from nachklang.score.jumps import find_jumps
-from nachklang.score.marks import Marks
+from nachklang.music.keys import PITCHES
+from nachklang.score.reading.document import Element, as_text
+from nachklang.score.reading.hands import split_hands
+from nachklang.score.reading.jumps import find_jumps
+from nachklang.score.reading.marks import Marks
 from nachklang.score.score import MOST_BARS, Bar, Score, ScoreNote, beat_of
 
 _STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}

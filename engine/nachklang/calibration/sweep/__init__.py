@@ -1,0 +1,1 @@
+"""A profile from a recording of single notes, played over keys and velocities."""

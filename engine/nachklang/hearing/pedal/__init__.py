@@ -1,0 +1,1 @@
+"""From the network's frames to the depth of the pedal."""

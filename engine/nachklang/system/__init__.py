@@ -1,0 +1,1 @@
+"""What every part needs from the computer: errors, storage, settings, text, processes and clocks."""
