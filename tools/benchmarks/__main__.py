@@ -8,12 +8,9 @@ from pathlib import Path
 
 from benchmarks.context import Context
 
-_NAMES = (
-    "accuracy", "latency", "speed", "memory", "window",
-    "loudness", "listening", "transfer", "thru",
-    "informed", "intensity", "following", "pedalling", "findings", "reviewing",
-    "plugin", "robustness", "errors", "pedal", "adapting", "files", "faults", "endurance",
-)  # fmt: skip
+_SOURCES = sorted(Path(__file__).parent.glob("[a-z]*.py"))
+_NAMES = [path.stem for path in _SOURCES if "\ndef run(context" in path.read_text(encoding="utf-8")]
+"""A benchmark is a module here that has `run(context)`. Importing them all to find out would take long."""
 
 
 def main() -> None:
