@@ -9,6 +9,7 @@ from typing import NoReturn
 import numpy as np
 
 from nachklang import __version__
+from nachklang.hearing.analyzer import Analyzer
 from nachklang.pianos.library import find_piano, piano_names
 from nachklang.plugin_backend.protocol import PROTOCOL, Channel, Fields
 from nachklang.plugin_backend.stream import Stream
@@ -85,7 +86,7 @@ class _Instance:
 
 def serve(channel: Channel, show_window: ShowWindow) -> NoReturn:
     # The first frames load the compiled code, which must not happen while sound is waiting.
-    nachklang.Analyzer(48_000).flush()
+    Analyzer(48_000).flush()
     # A collection that walked all that numba has loaded would outlast several blocks.
     gc.freeze()
     instances: dict[int, _Instance] = {}
