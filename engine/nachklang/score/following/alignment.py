@@ -1,7 +1,13 @@
-"""Which played note is which written one."""
+"""Which played note is which written one, and how the player went through the score.
+
+Each played note is in exactly one of `places`, `ornaments` and `extra`. From the first bar played to the last, each
+written note is in `places`, `excused` or a skip, once for each time through.
+"""
 
 from dataclasses import dataclass
+from typing import Literal
 
+from nachklang.score.score import Excuse, Hand
 from nachklang.system.errors import NachklangError
 
 
@@ -24,7 +30,9 @@ class Place:
     visit: int
     """An index into `Alignment.visits`."""
     wrong: bool = False
-    """Whether `played` is a neighbouring key, struck in its place."""
+    """Whether `played` is another key, struck in its place."""
+    excuse: Excuse | None = None
+    """Only those in `Alignment.excused` have one."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -34,12 +42,80 @@ class Visit:
     bar: int
     start_s: float
     end_s: float
+    lost: bool = False
+    """Whether what was played here is not this bar. Its times are then spread evenly, and tell nothing of the tempo."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Passage:
+    """What was played straight on, with any repeats and endings that the score has. A stop does not end it."""
+
+    visits: range
+    """Indices into `Alignment.visits`."""
+    begins: Literal["start", "back", "skip", "elsewhere"]
+    """How the player came here from the passage before.
+
+    "back" is to a place already passed, be it a beat or the whole piece. "skip" is onwards over music that was owed,
+    which is in `Alignment.skips`. "elsewhere" is onwards after a break, to practise another place or movement.
+    """
+    pause_s: float = 0.0
+    """From the last strike before it to its first."""
+    hand: Hand | None = None
+    """The hand that was practised alone. One that only drops out for a while has missed its notes."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Skip:
+    """Music that was jumped over where no repeat or ending allows it. It has no visits and no places."""
+
+    first_bar: int
+    last_bar: int
+    """Indices into the score's bars."""
+    written: tuple[int, ...]
+    """The notes that were owed there, as indices into the score's."""
+    time_s: float
+    """When the player arrived on the other side."""
+    visit: int
+    """The visit that follows it."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Lost:
+    """A stretch in which the playing fits the score nowhere. Its notes are in `extra`, or in `places` as wrong."""
+
+    start_s: float
+    end_s: float
+    played: tuple[int, ...]
+    """Indices into the take's notes."""
+    visits: range
+    """The bars that it stands in place of. It is empty, and starts at the next visit, if the player went no further."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Misreading:
+    """One hand played the right shapes in the wrong place. Its notes are in `places` as wrong."""
+
+    hand: Hand
+    kind: Literal["octave", "clef", "position"]
+    """With "clef", one clef was read as the other, in any octave. "position" is any other shift along the staff."""
+    steps: int
+    """Lines and spaces upwards: 7 is an octave."""
+    places: tuple[int, ...]
+    """Indices into `Alignment.places`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alignment:
     places: tuple[Place, ...]
-    """In the order of playing. The bars before a late start, and those left out, have none."""
+    """The notes that were owed, and the optional ones that were played, in the order of playing."""
     extra: tuple[int, ...]
     """The take's notes that have no place, and are no ornament."""
     visits: tuple[Visit, ...]
+    ornaments: tuple[int, ...] = ()
+    """The take's notes that fill a trill, turn, tremolo or glissando."""
+    excused: tuple[Place, ...] = ()
+    """The written notes in the visited bars that were neither owed nor played."""
+    passages: tuple[Passage, ...] = ()
+    skips: tuple[Skip, ...] = ()
+    lost: tuple[Lost, ...] = ()
+    misreadings: tuple[Misreading, ...] = ()

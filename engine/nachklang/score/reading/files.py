@@ -12,8 +12,8 @@ SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml", *MIDI_SUFFIXES)
 LARGEST_BYTES = 50_000_000
 
 
-def read_score(path: Path) -> Score:
-    """Read MusicXML, MXL or MIDI."""
+def read_score(path: Path, part: str | None = None) -> Score:
+    """Read MusicXML, MXL or MIDI. `part` is a part's name, or its number from 1; without it, the piano's are read."""
     content = read_bytes(path, LARGEST_BYTES)
     try:
         if content.startswith((b"MThd", b"RIFF")) or (path.suffix.lower() in MIDI_SUFFIXES and b"<" not in content):

@@ -91,7 +91,10 @@ def _bars(meters: Sequence[tuple[float, int, int]], end_q: float) -> tuple[Bar, 
             if len(bars) == MOST_BARS:
                 raise ValueError(f"more than {MOST_BARS:,} bars, which is the limit for a score")
             next_q = min(start_q + 4 * beats / unit, until_q)
-            bars.append(Bar(name=str(len(bars) + 1), start_q=start_q, end_q=next_q, beat_q=beat_of(beats, unit)))
+            number = len(bars) + 1
+            bars.append(
+                Bar(name=str(number), number=number, start_q=start_q, end_q=next_q, beat_q=beat_of(beats, unit))
+            )
             start_q = next_q
     return tuple(bars)
 

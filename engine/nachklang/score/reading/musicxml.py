@@ -131,7 +131,9 @@ def _bars(parts: Sequence[Element], measures: Sequence[Sequence[_Measure]]) -> t
         name = (element.get("text") or element.get("number") or str(bar + 1)).strip()[:20]
         # The second half of a bar that a repeat sign divides is exported as X1, X2 and so on.
         name = bars[-1].name if bars and re.fullmatch(r"X\d+", name) else name
-        bars.append(Bar(name=name, start_q=edges_q[bar], end_q=edges_q[bar + 1], beat_q=measures[longest][bar].beat_q))
+        number = int(digits[0]) if (digits := re.search(r"\d+", name)) else bar + 1
+        beat_q = measures[longest][bar].beat_q
+        bars.append(Bar(name=name, number=number, start_q=edges_q[bar], end_q=edges_q[bar + 1], beat_q=beat_q))
     return tuple(bars)
 
 
