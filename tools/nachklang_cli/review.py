@@ -1,6 +1,7 @@
 """`nachklang review`"""
 
 import argparse
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,7 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("--score", type=Path, metavar="FILE", help="MusicXML, MXL or MIDI")
     parser.add_argument("--against", type=Path, metavar="TAKE", help="the teacher's take")
     parser.add_argument("-o", "--output", type=Path, metavar="REPORT.html", help="write a page, and open no window")
+    parser.add_argument("--json", action="store_true", help="print the review as JSON, and open no window")
     parser.add_argument("--export", type=Path, metavar="DIR", help="write notes and pedal segments as CSV and MIDI")
     parser.add_argument("--audio", type=Path, metavar="FILE", help="the recording to play with a MIDI or JSON take")
     parser.add_argument("--pedal-sensor", type=Path, metavar="CSV", help="take the pedal from a log of time and value")
@@ -35,10 +37,10 @@ def run(args: argparse.Namespace) -> int:
     options = AnalysisOptions(piano_to_hear(args), args.channel, args.gain or 0.0)
     files = {"score": args.score, "against": args.against, "sound": args.audio, "sensor": args.pedal_sensor}
     request = Request(take=args.take or Path(), keep=not args.no_keep, **files)
-    if args.output or args.export:
+    if args.output or args.export or args.json:
         if not args.take:
             raise NachklangError("name the take to review (see nachklang review --help)")
-        return _write(request, options, args.output, args.export)
+        return _write(request, options, args.output, args.export, as_json=args.json)
     from nachklang_gui.display import has_display
 
     if not has_display():
@@ -50,12 +52,14 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _write(request: "Request", options: "AnalysisOptions", output: Path | None, folder: Path | None) -> int:
+def _write(
+    request: "Request", options: "AnalysisOptions", output: Path | None, folder: Path | None, *, as_json: bool
+) -> int:
     from dataclasses import replace
 
+    from nachklang.review.as_json import review_json
     from nachklang.review.export import exports
     from nachklang.review.page.assembly import review_page
-    from nachklang.review.page.sections import verdict
     from nachklang.review.preparing import analysis_s, prepare_review
 
     inputs = [request.take, request.score, request.against, request.sound, request.sensor]
@@ -71,14 +75,17 @@ def _write(request: "Request", options: "AnalysisOptions", output: Path | None, 
         contents[output] = review_page(review, options.channel)
     for remark in review.remarks:
         warn(remark)
-    for number, finding in enumerate(review.findings, 1):
-        say(f"{number}. {finding.text}")
-    if not review.findings and not review.failure:
-        say(verdict(review))
+    if not (as_json or review.failure):
+        say(review.verdict)
+        for number, finding in enumerate(review.findings, 1):
+            say(f"{number}. {finding.text}")
     for path, content in contents.items():
         check_not_an_input(path, inputs)
         write_atomically(path, content)
-        say(str(path))
+        if not as_json:
+            say(str(path))
+    if as_json:
+        say(json.dumps(review_json(review) | ({"error": review.failure} if review.failure else {})))
     if review.failure:
         warn(review.failure + (f"; the take is kept as {review.kept_at}" if review.kept_at else ""))
     return MISTAKE if review.failure else 0

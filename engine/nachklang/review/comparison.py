@@ -1,12 +1,15 @@
 """A take laid against its score, with the teacher's playing of the same notes beside it."""
 
 import math
+import re
 from collections import Counter, defaultdict
-from itertools import pairwise
+from collections.abc import Iterable
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from nachklang.music.take import Take
+from nachklang.review.ledger import ledger_of
 from nachklang.review.played_notes import Array, Indices, PlayedNotes
 from nachklang.score.following.alignment import Alignment, Place
 from nachklang.score.score import Score
@@ -15,6 +18,7 @@ from nachklang.system.clock import clock_text
 _CHORD_Q = 0.06
 """A score made from a performance does not have its chords exactly together."""
 _FURTHEST_KEY_STEPS = 15.0
+_MOST_NAMED = 5
 
 
 class Comparison:
@@ -28,6 +32,10 @@ class Comparison:
         self.end_q = self.onset_q + [note.duration_q for note in self.written]
         self.left = np.array([note.hand == "left" for note in self.written], bool)
         self.visit = np.array([place.visit for place in alignment.places], np.int64)
+        self.ledger = ledger_of(score, take, alignment)
+        turns = [after.bar != before.bar + 1 for before, after in pairwise(alignment.visits)]
+        self.stretch_of = np.cumsum([0, *turns])
+        """For each visit, the number of its stretch that runs straight through the score."""
         self.own = PlayedNotes(take, alignment.places)
         self.model = teacher and PlayedNotes(teacher[0], _same_places(alignment, teacher[1]))
         heard = [player for player in self.players if not player.take.measured]
@@ -49,19 +57,30 @@ class Comparison:
         at = self.alignment.visits[visit]
         return clock_text(at.start_s) if self.score.performed else self.score.bars[at.bar].name
 
-    def where(self, first: int, last: int) -> str:
-        """Name the bars from one visit to another, to begin a sentence."""
+    def bar_number(self, bar: int) -> int | None:
+        """Return the integer in the printed number of one of the score's bars, or else in the last one before it."""
         if self.score.performed:
-            return f"From {self.bar_name(first)} to {clock_text(math.ceil(self.alignment.visits[last].end_s))}"
-        names = self.bar_name(first), self.bar_name(last)
-        return f"In bar {names[0]}" if names[0] == names[1] else f"In bars {names[0]}–{names[1]}"
+            return None
+        numbers = (re.search(r"-?\d{1,9}", self.score.bars[each].name) for each in range(bar, -1, -1))
+        return next((int(number[0]) for number in numbers if number), 0)
+
+    def where(self, visits: Iterable[int]) -> str:
+        """Name the bars of some visits, to begin a sentence."""
+        chosen = [self.alignment.visits[visit] for visit in sorted(visits)]
+        if self.score.performed:
+            return f"From {clock_text(chosen[0].start_s)} to {clock_text(math.ceil(chosen[-1].end_s))}"
+        bars = sorted({visit.bar for visit in chosen})
+        runs = [[bar for _, bar in run] for _, run in groupby(enumerate(bars), lambda pair: pair[1] - pair[0])]
+        if len(runs) > _MOST_NAMED:
+            return f"Between bars {self.score.bars[bars[0]].name} and {self.score.bars[bars[-1]].name}"
+        *names, last = ("–".join(dict.fromkeys(self.score.bars[run[end]].name for end in (0, -1))) for run in runs)
+        return f"In bars {', '.join(names)} and {last}" if names else f"In bar{'s' * ('–' in last)} {last}"
 
     def _passages(self) -> list[list[Indices]]:
-        turns = np.cumsum([0, *(after.bar != before.bar + 1 for before, after in pairwise(self.alignment.visits))])
         passages: dict[int, list[list[int]]] = defaultdict(list)
         for place in np.lexsort((self.onset_q, self.visit)).tolist():
             if not self.written[place].grace:
-                chords = passages[turns[self.visit[place]]]
+                chords = passages[self.stretch_of[self.visit[place]]]
                 if not chords or abs(self.onset_q[place] - self.onset_q[chords[-1][0]]) > _CHORD_Q:
                     chords.append([])
                 chords[-1].append(place)

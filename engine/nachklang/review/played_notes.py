@@ -39,7 +39,7 @@ def _touch(note: Note, measured: bool) -> float:
 
 
 class PlayedNotes:
-    """Arrays have a value for each place, and NaN where this player has none."""
+    """Arrays have a value for each place, and NaN where this player has none. A wrong note has its values."""
 
     def __init__(self, take: Take, places: Sequence[Place | None]) -> None:
         self.take, self.errors = take, _MEASURED if take.measured else _HEARD
@@ -47,7 +47,7 @@ class PlayedNotes:
         for row, place in zip(rows, places, strict=True):
             if place is not None:
                 row[:2] = place.time_s, place.release_s
-                if place.played is not None and not place.wrong:
+                if place.played is not None:
                     note = take.notes[place.played]
                     row[2:] = (
                         note.onset_s,

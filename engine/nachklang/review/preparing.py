@@ -14,6 +14,7 @@ from nachklang.review import history
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.choice import MOST_FINDINGS, all_findings
 from nachklang.review.findings.finding import Finding
+from nachklang.review.verdict import verdict
 from nachklang.score.following.alignment import WrongPieceError
 from nachklang.score.following.matching import align
 from nachklang.score.reading.files import read_score
@@ -41,6 +42,9 @@ class Review:
     teacher: OpenedTake | None = None
     comparison: Comparison | None = None
     findings: list[Finding] = field(default_factory=list)
+    """The few that head the page."""
+    further: list[Finding] = field(default_factory=list)
+    """The rest."""
     segments: tuple[PedalSegment, ...] = ()
     takes: list[history.Kept] = field(default_factory=list)
     """All that are kept of this piece, this one among them."""
@@ -52,6 +56,15 @@ class Review:
     @property
     def title(self) -> str:
         return self.comparison.score.title if self.comparison else self.student.path.stem
+
+    @property
+    def verdict(self) -> str:
+        """The sentence that stands above the findings, or in their place."""
+        if self.comparison:
+            return verdict(self.comparison, [*self.findings, *self.further])
+        if self.failure:
+            return f"The take was not compared. {self.failure}"
+        return "Add the score, or a teacher's take, to learn what to work on."
 
 
 def analysis_s(request: Request) -> float:
@@ -81,7 +94,7 @@ def prepare_review(request: Request, options: AnalysisOptions) -> Review:
     review.student = replace(review.student, sound=request.sound or review.student.sound)
     review.remarks += [remark for each in (review.student, review.teacher) if each for remark in each.remarks]
     found = all_findings(review.comparison) if review.comparison else []
-    review.findings = found[:MOST_FINDINGS]
+    review.findings, review.further = found[:MOST_FINDINGS], found[MOST_FINDINGS:]
     if request.keep:
         try:
             _keep(review, found)

@@ -1,64 +1,89 @@
-"""From every fault in a take to the few that a review has room for."""
+"""From every fault in a take to findings, one for each cause, with the weightiest first."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from nachklang.review.comparison import Comparison
-from nachklang.review.findings import balance, blur, gaps, runs, shaping, slips
-from nachklang.review.findings.finding import Fault, Finding, Kind
+from nachklang.review.findings import expression, slips
+from nachklang.review.findings.finding import Detector, Fault, Finding, Kind
+from nachklang.score.score import Hand
 
-_DETECTORS = (blur, gaps, balance, runs, shaping, slips)
-KINDS: dict[str, Kind] = {kind.name: kind for detector in _DETECTORS for kind in detector.KINDS}
+DETECTORS: tuple[Detector, ...] = (slips, *expression.DETECTORS)
+KINDS: dict[str, Kind] = {kind.name: kind for detector in DETECTORS for kind in detector.KINDS}
 MOST_FINDINGS = 5
-_LONGEST_VISITS = 4
-_AGAIN = 0.5
+_AGAIN = 0.6
 """Each further finding of one kind counts this much less, so that the five are not all the same."""
 
 
-def all_findings(comparison: Comparison) -> list[Finding]:
-    """Return them with the weightiest first."""
+def all_findings(comparison: Comparison, detectors: Iterable[Detector] = DETECTORS) -> list[Finding]:
+    """Return them with the weightiest first. The first `MOST_FINDINGS` head the page."""
     by_kind: dict[Kind, list[Fault]] = defaultdict(list)
-    for detector in _DETECTORS:
+    for detector in detectors:
         for fault in detector.faults(comparison):
             by_kind[fault.kind].append(fault)
-    ranked: list[tuple[float, Finding]] = []
+    findings: list[Finding] = []
     for faults in by_kind.values():
-        groups = sorted(_neighbours(comparison, faults), key=_weight, reverse=True)
-        for rank, group in enumerate(groups):
-            ranked.append((_weight(group) * _AGAIN**rank, _finding(comparison, group, again=rank > 0)))
-    return [finding for _, finding in sorted(ranked, key=lambda pair: -pair[0])]
+        groups = sorted(_grouped(comparison, faults), key=_weight, reverse=True)
+        findings += [_finding(comparison, group, rank) for rank, group in enumerate(groups)]
+    return sorted(findings, key=lambda finding: (not finding.kind.fact, -finding.weight))
 
 
-def _visits(comparison: Comparison, faults: list[Fault]) -> range:
-    visits = comparison.visit[[place for fault in faults for place in fault.places]]
-    return range(visits.min(), visits.max() + 1)
+def _visits(comparison: Comparison, faults: Iterable[Fault]) -> list[int]:
+    return sorted({int(v) for fault in faults for v in fault.visits or comparison.visit[list(fault.places)]})
 
 
-def _weight(faults: list[Fault]) -> float:
+def _bars(comparison: Comparison, faults: Iterable[Fault]) -> list[int]:
+    return sorted({comparison.alignment.visits[visit].bar for visit in _visits(comparison, faults)})
+
+
+def _weight(faults: Sequence[Fault]) -> float:
     return float(max(fault.weight for fault in faults) * len(faults) ** 0.3)
 
 
-def _neighbours(comparison: Comparison, faults: list[Fault]) -> list[list[Fault]]:
-    """Join faults in bars that touch, while the result is short enough to practise."""
+def _grouped(comparison: Comparison, faults: list[Fault]) -> list[list[Fault]]:
+    """Join by the score's bars, so that the same slip in five tries of a passage is said once."""
+    within = faults[0].kind.joins_within
+    by_cause: dict[str, list[Fault]] = defaultdict(list)
     groups: list[list[Fault]] = []
-    for fault in sorted(faults, key=lambda fault: _visits(comparison, [fault]).start):
-        if groups:
-            before, own = _visits(comparison, groups[-1]), _visits(comparison, [fault])
-            bars = [visit.bar for visit in comparison.alignment.visits[before.start : own.stop]]
-            straight = bars == list(range(bars[0], bars[0] + len(bars)))
-            if own.stop <= before.stop or (own.start <= before.stop and straight and len(bars) <= _LONGEST_VISITS):
-                groups[-1].append(fault)
-                continue
-        groups.append([fault])
-    return groups
+    reached = 0
+    for bars, fault in sorted(((_bars(comparison, [fault]), fault) for fault in faults), key=lambda pair: pair[0]):
+        if fault.cause:
+            by_cause[fault.cause].append(fault)
+            continue
+        if not groups or (within is not None and bars[0] > reached + within):
+            groups.append([])
+        groups[-1].append(fault)
+        reached = max(reached, bars[-1])
+    return [*groups, *by_cause.values()]
 
 
-def _finding(comparison: Comparison, faults: list[Fault], *, again: bool) -> Finding:
-    kind, visits = faults[0].kind, _visits(comparison, faults)
-    contrast = f" {kind.contrast}" if comparison.model and kind.contrast else ""
-    where = comparison.where(visits[0], visits[-1])
+def _hand(comparison: Comparison, places: Iterable[int]) -> Hand | None:
+    hands = {comparison.written[place].hand for place in places}
+    return hands.pop() if len(hands) == 1 else None
+
+
+def _finding(comparison: Comparison, faults: list[Fault], rank: int) -> Finding:
+    worst = max(faults, key=lambda fault: fault.weight)
+    kind, visits, bars = worst.kind, _visits(comparison, faults), _bars(comparison, faults)
+    stretch = comparison.stretch_of[_visits(comparison, [worst])[0]]
+    best = [visit for visit in visits if comparison.stretch_of[visit] == stretch or visit in worst.visits]
+    times_s = [fault.times_s for fault in faults if fault.times_s and _visits(comparison, [fault])[0] in best]
+    times_s = times_s or [(comparison.alignment.visits[v].start_s, comparison.alignment.visits[v].end_s) for v in best]
+    places = tuple(sorted({place for fault in faults for place in fault.places}))
+    sentences = [comparison.where(visits), worst.observation or kind.observation]
+    if rank == 0:
+        sentences += [kind.contrast if comparison.model else "", worst.advice or kind.advice]
+    elif not worst.observation:
+        sentences[0] += ", too,"
     return Finding(
         kind=kind,
-        text=f"{where}, too, {kind.observation}" if again else f"{where} {kind.observation}{contrast} {kind.advice}",
-        visits=visits,
-        places=tuple(sorted({place for fault in faults for place in fault.places})),
+        text=" ".join(filter(None, sentences)),
+        bars=range(bars[0], bars[-1] + 1),
+        visits=range(best[0], best[-1] + 1),
+        start_s=min(start_s for start_s, _ in times_s),
+        end_s=max(end_s for _, end_s in times_s),
+        places=places,
+        played=tuple(sorted({note for fault in faults for note in fault.played})),
+        weight=_weight(faults) * _AGAIN**rank,
+        hand=_hand(comparison, places),
     )

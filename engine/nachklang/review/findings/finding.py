@@ -1,6 +1,15 @@
-"""One thing to work on."""
+"""One thing to work on: a detector yields faults, and `choice` makes findings of them."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Literal, Protocol
+
+from nachklang.score.score import Hand
+
+if TYPE_CHECKING:
+    from nachklang.review.comparison import Comparison
+
+Topic = Literal["notes", "timing", "articulation", "dynamics", "balance", "pedal"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -9,23 +18,80 @@ class Kind:
     """Kept with each take, so it never changes."""
     title: str
     observation: str
-    """Follows the name of the bars."""
-    contrast: str
+    """Follows the name of the bars, as in "In bar 6 " + "the run is uneven."."""
+    contrast: str = ""
     """Added when there is a teacher's take."""
     advice: str
+    topic: Topic = "notes"
+    fact: bool = False
+    """Whether the score settles it. Facts outrank opinions."""
+    joins_within: int | None = 1
+    """Faults at most this many bars apart are one finding: 1 joins neighbours, and 0 only those that share a bar.
+    None makes one finding of all, wherever they are."""
+    context_bars: int = 0
+    """So many bars on either side are practised too, where the fault lies in a join or a contrast."""
 
 
 @dataclass(frozen=True)
 class Fault:
     kind: Kind
     places: tuple[int, ...]
+    """Indices into the alignment's places: the notes that the page marks. They give the bars, times and hand."""
     weight: float
-    """1 is just past the analyser's error."""
+    """1 is just worth saying, 2 is plain to anyone, and 4 spoils the piece."""
+    _: KW_ONLY
+    observation: str = ""
+    """In place of the kind's, to name what happened. Of joined faults, the weightiest speaks."""
+    advice: str = ""
+    """In place of the kind's."""
+    cause: str = ""
+    """Faults of one kind that name the same cause are one finding, however far apart, and join no others."""
+    visits: tuple[int, ...] = ()
+    """Where it happened, if not in the visits of `places`."""
+    times_s: tuple[float, float] | None = None
+    """What to listen to, if not the whole of those visits."""
+    played: tuple[int, ...] = ()
+    """The take's notes that the page marks besides, such as extra ones."""
+
+
+class Detector(Protocol):
+    """A module with these two names."""
+
+    @property
+    def KINDS(self) -> tuple[Kind, ...]: ...
+
+    def faults(self, comparison: "Comparison") -> Iterable[Fault]: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """A finding as it is practised and remembered. It belongs to a score, and to no one take."""
+
+    kind: str
+    """A kind's name."""
+    bars: range
+    """Indices into the score's bars."""
+    hand: Hand | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
     kind: Kind
     text: str
+    bars: range
+    """Indices into the score's bars, from the first that it touches to the last."""
     visits: range
+    """The time through those bars that shows it best."""
+    start_s: float
+    end_s: float
     places: tuple[int, ...]
+    """Of every time that it happened."""
+    played: tuple[int, ...]
+    """The take's notes that have no place, and belong to it."""
+    weight: float
+    hand: Hand | None
+    """None where it concerns both."""
+
+    @property
+    def target(self) -> Target:
+        return Target(kind=self.kind.name, bars=self.bars, hand=self.hand)
