@@ -1,10 +1,11 @@
+import av
 import numpy as np
 import pytest
 import soundfile
 import soxr
 
 from benchmarks.files import DISGUISES
-from nachklang import analyze_file
+from nachklang import NachklangError, analyze_file
 from nachklang.audio.files import AudioFile
 from nachklang.system.libraries import missing_library
 from tests.support import note_f1, strikes
@@ -64,3 +65,50 @@ def test_mp3_has_no_clicks_between_blocks(clip, tmp_path):
     with AudioFile(tmp_path / "take.mp3") as audio:
         in_blocks = np.concatenate(list(audio.blocks()))[:, 0]
     np.testing.assert_allclose(in_blocks, soundfile.read(tmp_path / "take.mp3")[0], atol=1e-4)
+
+
+def _read(path):
+    with AudioFile(path) as audio:
+        return np.concatenate(list(audio.blocks()))[:, 0], audio.remark
+
+
+@pytest.mark.parametrize(
+    ("name", "filling"),
+    [(f"take.{kind}", b"") for kind in ("wav", "aiff", "flac", "ogg", "mp3")]
+    + [(f"take.{kind}", filling) for kind in ("flac", "mp3") for filling in (b"\0", b"\x5a")],
+)
+def test_a_recording_whose_end_is_damaged_is_used_as_far_as_it_goes(clip, tmp_path, capfd, name, filling):
+    path = tmp_path / name
+    soundfile.write(path, soxr.resample(soundfile.read(clip)[0], 16_000, 44_100), 44_100)
+    (whole, remark), content = _read(path), path.read_bytes()
+    assert remark is None
+    path.write_bytes(content[: len(content) * 4 // 5] + filling * (len(content) // 5))
+    sound, remark = _read(path)
+    assert 0.65 < len(sound) / len(whole) < 0.9
+    assert np.array_equal(sound[:-5000], whole[: len(sound) - 5000])
+    assert remark == f"{name} is damaged or cut short at 0:0{len(sound) // 44_100}, so it was used only that far."
+    assert not capfd.readouterr().err
+
+
+@pytest.mark.parametrize("index_first", [True, False])
+def test_a_phones_recording_that_was_cut_short_is_used_if_it_has_its_index(clip, tmp_path, index_first):
+    path = tmp_path / "memo.m4a"
+    with av.open(str(path), "w", options={"movflags": "faststart"} if index_first else {}) as file:
+        stream = file.add_stream("aac", 16_000, layout="mono")
+        frame = av.AudioFrame.from_ndarray(soundfile.read(clip, dtype="float32")[0][None], "fltp", "mono")
+        frame.sample_rate, frame.pts = 16_000, 0
+        file.mux([*stream.encode(frame), *stream.encode(None)])
+    assert _read(path)[1] is None
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 7 // 10])
+    if index_first:
+        assert "cut short at 0:03" in _read(path)[1]
+    else:
+        with pytest.raises(NachklangError, match="its index is missing"):
+            _read(path)
+
+
+def test_a_recording_that_is_damaged_from_its_start_is_refused(clip, tmp_path):
+    soundfile.write(tmp_path / "take.flac", soundfile.read(clip)[0], 16_000)
+    (tmp_path / "take.flac").write_bytes((tmp_path / "take.flac").read_bytes()[:120] + b"\x5a" * 9000)
+    with pytest.raises(NachklangError, match="no sound left"):
+        _read(tmp_path / "take.flac")
