@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from types import TracebackType
 
-from PyQt6.QtCore import QBuffer, QTimer, QtMsgType, qInstallMessageHandler
+from PyQt6.QtCore import QBuffer, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from nachklang.system.errors import NachklangError, describe
@@ -21,6 +21,8 @@ def _print_if_grave(kind: QtMsgType, context: object, text: str | None) -> None:
 @cache
 def application() -> QApplication:
     qInstallMessageHandler(_print_if_grave)
+    # The browser engine needs this before the application exists, and is loaded only when a review is shown.
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
     app = QApplication(["nachklang"])
     app.setApplicationName("Nachklang")
     app.setStyle("Fusion")

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
+from string import Template
 
 import numpy as np
 from PyQt6.QtGui import QColor, QPalette
@@ -22,6 +24,8 @@ class Theme:
     faint: QColor
     pedal: QColor
     warning: QColor
+    good: QColor
+    wrong: QColor
     white_key: QColor
     black_key: QColor
     loudness_stops: tuple[str, ...]
@@ -50,6 +54,8 @@ DARK = Theme(
     faint=QColor("#9aa1b5"),
     pedal=QColor("#38bdc9"),
     warning=QColor("#ffb020"),
+    good=QColor("#5fd08a"),
+    wrong=QColor("#ff5c6c"),
     white_key=QColor("#c4c8d4"),
     black_key=QColor("#14161d"),
     loudness_stops=COLOURS["dark"],
@@ -61,8 +67,10 @@ LIGHT = Theme(
     line=QColor("#d0d4df"),
     ink=QColor("#171a23"),
     faint=QColor("#5a6175"),
-    pedal=QColor("#11909e"),
+    pedal=QColor("#0b7c89"),
     warning=QColor("#b34700"),
+    good=QColor("#17753e"),
+    wrong=QColor("#cf1f35"),
     white_key=QColor("#ffffff"),
     black_key=QColor("#2a2e3b"),
     loudness_stops=COLOURS["light"],
@@ -93,14 +101,16 @@ def apply_theme(name: str) -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.faint, 0.6))
     application().setPalette(palette)
-    application().setStyleSheet(f"""
-        QPushButton {{ border: 1px solid {theme.line.name()}; border-radius: 6px; padding: 7px 13px;
-                       background: {theme.panel.name()}; }}
-        QPushButton:hover, QPushButton:focus {{ border-color: {theme.pedal.name()}; }}
-        QPushButton:checked {{ background: {theme.warning.name()}; color: {theme.ground.name()}; }}
-        QPushButton:pressed {{ background: {theme.pedal.name()}; color: {theme.ground.name()}; }}
-        QPushButton[role="large"] {{ font-size: 24px; min-height: 90px; }}
-        QLabel[role="heading"] {{ font-size: 26px; }}
-        QLabel[role="caption"] {{ color: {theme.faint.name()}; }}
-        QLabel[role="warning"] {{ color: {theme.warning.name()}; }}
-    """)
+    application().setStyleSheet(_style_sheet(theme))
+
+
+def mixed(ground: QColor, colour: QColor, share: float) -> QColor:
+    pairs = (ground.red(), colour.red()), (ground.green(), colour.green()), (ground.blue(), colour.blue())
+    return QColor(*(round(under + share * (over - under)) for under, over in pairs))
+
+
+def _style_sheet(theme: Theme) -> str:
+    colours = {name: value.name() for name, value in vars(theme).items() if isinstance(value, QColor)}
+    tints = {"tint": mixed(theme.panel, theme.pedal, 0.2), "warning_tint": mixed(theme.panel, theme.warning, 0.16)}
+    sheet = Template(Path(__file__).with_name("theme.qss").read_text(encoding="utf-8"))
+    return sheet.substitute(colours | {name: tint.name() for name, tint in tints.items()})

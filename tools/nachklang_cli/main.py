@@ -13,7 +13,7 @@ from nachklang.system.errors import NachklangError, describe
 from nachklang.system.libraries import missing_library
 from nachklang_cli.output import MISTAKE, warn
 
-_COMMANDS = ("demo", "live", "devices", "analyze", "review", "takes", "piano", "transfer", "thru", "plugin")
+_COMMANDS = ("app", "demo", "live", "devices", "analyze", "review", "takes", "piano", "transfer", "thru", "plugin")
 
 
 class _Parser(argparse.ArgumentParser):

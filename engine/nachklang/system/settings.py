@@ -28,6 +28,8 @@ class Settings:
     scores_folder: str | None = None
     thru: dict[str, str] = field(default_factory=dict)
     """What was last picked in the thru window."""
+    library: dict[str, str] = field(default_factory=dict)
+    """What was last picked on the Library page."""
     nudges: dict[str, dict[str, int]] = field(default_factory=dict)
     """Velocity steps by the target piano's name, and then by pitch."""
 
@@ -71,3 +73,18 @@ def save_settings(settings: Settings, *, thru: bool = False) -> None:
             _path().replace(_path().with_suffix(".unreadable.json"))
     own = {name: value for name, value in asdict(settings).items() if (name in ("thru", "nudges")) == thru}
     write_document(_path(), "settings", _VERSION, asdict(stored) | own)
+
+
+def save_changes(settings: Settings, before: Settings) -> None:
+    """Save the fields that differ from `before`. A plugin's window may be changing the others.
+
+    A file that could not be read is kept beside the new one.
+    """
+    try:
+        stored = load_settings()
+    except NachklangError:
+        stored = Settings()
+        with file_errors(_path(), "write"):
+            _path().replace(_path().with_suffix(".unreadable.json"))
+    changed = {name: value for name, value in asdict(settings).items() if value != getattr(before, name)}
+    write_document(_path(), "settings", _VERSION, asdict(stored) | changed)

@@ -4,9 +4,9 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QPainter, QPolygonF
 
 from nachklang.music.pedal_curve import depth_name
-from nachklang_gui.canvas import RIGHT, Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme, faded
+from nachklang_gui.widgets.canvas import RIGHT, Canvas, rounded, write
 
 
 class PedalGauge(Canvas):

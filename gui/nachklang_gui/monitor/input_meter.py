@@ -4,8 +4,8 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from nachklang.audio.meter import ADVICE, LOW_DB, InputLevel
-from nachklang_gui.canvas import LEFT, Canvas, rounded, write
 from nachklang_gui.theme import Theme
+from nachklang_gui.widgets.canvas import LEFT, Canvas, rounded, write
 
 _RANGE_DB = 66.0
 

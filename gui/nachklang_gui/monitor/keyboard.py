@@ -5,10 +5,10 @@ from PyQt6.QtGui import QPainter
 
 from nachklang.music.keys import is_black, pitch_name
 from nachklang.pianos.loudness.dynamics import dynamic_position
-from nachklang_gui.canvas import Canvas, write
-from nachklang_gui.key_layout import key_shapes
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme, faded
+from nachklang_gui.widgets.canvas import Canvas, write
+from nachklang_gui.widgets.key_layout import key_shapes
 
 _LIT_S = 0.35
 """Even a staccato note stays lit for this long."""

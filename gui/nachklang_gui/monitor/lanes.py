@@ -11,10 +11,10 @@ from PyQt6.QtGui import QColor, QPainter, QPolygonF
 
 from nachklang.live.following import CELLS_PER_BAR, Following
 from nachklang.pianos.loudness.dynamics import MARKS
-from nachklang_gui.canvas import LEFT, RIGHT, Canvas, rounded, write
 from nachklang_gui.monitor.roll import MARGIN
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme, faded
+from nachklang_gui.widgets.canvas import LEFT, RIGHT, Canvas, rounded, write
 
 _BARS_BEHIND, _BARS_AHEAD = 4, 2
 _CELLS = (_BARS_BEHIND + _BARS_AHEAD) * CELLS_PER_BAR

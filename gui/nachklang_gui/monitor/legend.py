@@ -4,9 +4,9 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from nachklang.pianos.loudness.dynamics import MARKS
-from nachklang_gui.canvas import LEFT, RIGHT, Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme
+from nachklang_gui.widgets.canvas import LEFT, RIGHT, Canvas, rounded, write
 
 
 class Legend(Canvas):

@@ -2,7 +2,6 @@
 
 from PyQt6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
-from nachklang_gui.canvas import Canvas
 from nachklang_gui.monitor.gauge import PedalGauge
 from nachklang_gui.monitor.keyboard import Keyboard
 from nachklang_gui.monitor.lanes import Lanes
@@ -11,6 +10,7 @@ from nachklang_gui.monitor.place import PlacePanel
 from nachklang_gui.monitor.readout import Readout
 from nachklang_gui.monitor.roll import Roll
 from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.widgets.canvas import Canvas
 
 
 class Meters(QWidget):

@@ -4,9 +4,9 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QPainter
 
 from nachklang.system.clock import clock_text
-from nachklang_gui.canvas import Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme
+from nachklang_gui.widgets.canvas import Canvas, rounded, write
 
 _MOST_BEATS = 12
 

@@ -5,9 +5,9 @@ from PyQt6.QtGui import QPainter
 
 from nachklang.music.keys import pitch_name
 from nachklang.pianos.loudness.dynamics import MARKS, dynamic_mark
-from nachklang_gui.canvas import Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme
+from nachklang_gui.widgets.canvas import Canvas, rounded, write
 
 
 class Readout(Canvas):

@@ -10,9 +10,9 @@ from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH, pitch_name
 from nachklang.music.note import Note
 from nachklang.music.pedal_curve import depth_name
 from nachklang.system.clock import clock_text
-from nachklang_gui.canvas import RIGHT, Canvas, rounded, write
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.theme import Theme, faded
+from nachklang_gui.widgets.canvas import RIGHT, Canvas, rounded, write
 
 MARGIN = 44
 _LATENCY_S = 0.08

@@ -9,7 +9,7 @@ from nachklang.live.demo import DEMO_AUDIO
 from nachklang.live.scan import Devices
 from nachklang.live.session import LiveSession
 from nachklang.pianos.library import piano_names
-from nachklang_gui.controls import Picker, captioned
+from nachklang_gui.widgets.controls import Picker, captioned
 
 
 class SourcePickers(QWidget):

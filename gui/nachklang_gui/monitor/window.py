@@ -24,11 +24,11 @@ from nachklang.system.clock import clock_text
 from nachklang.system.errors import NachklangError
 from nachklang.system.settings import Settings, save_settings
 from nachklang_gui import theme
-from nachklang_gui.controls import button, label, say, shortcut
 from nachklang_gui.monitor.input_meter import InputMeterView
 from nachklang_gui.monitor.meters import Meters
 from nachklang_gui.monitor.scene import Scene
 from nachklang_gui.monitor.sources import SourcePickers
+from nachklang_gui.widgets.controls import button, label, say, shortcut
 
 _FRAME_MS = 20
 _NOTICE_S = 8.0

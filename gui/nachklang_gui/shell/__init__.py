@@ -1,0 +1,1 @@
+"""The one window: its rail, its banner, and the hub that the pages watch."""
