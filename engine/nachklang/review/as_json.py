@@ -1,6 +1,5 @@
 """A review as `review --json` prints it."""
 
-from collections import Counter
 from typing import Any
 
 from nachklang.review.comparison import Comparison
@@ -16,7 +15,7 @@ def review_json(review: Review) -> dict[str, Any]:
     findings = [_finding(comparison, finding, shown=True) for finding in review.findings]
     findings += [_finding(comparison, finding, shown=False) for finding in review.further]
     uncounted = {
-        "excused": dict(Counter(ledger.excuses.values())),
+        "excused": dict(ledger.excused),
         "ornaments": ledger.played.count("ornament"),
         "not_heard": ledger.written.count("not heard"),
         "unsure": ledger.played.count("unsure"),
@@ -27,8 +26,8 @@ def review_json(review: Review) -> dict[str, Any]:
 def _finding(comparison: Comparison, finding: Finding, *, shown: bool) -> dict[str, Any]:
     return {
         "topic": finding.kind.topic,
-        "first_bar": comparison.bar_number(finding.bars[0]),
-        "last_bar": comparison.bar_number(finding.bars[-1]),
+        "first_bar": comparison.score.bars[finding.bars[0]].number,
+        "last_bar": comparison.score.bars[finding.bars[-1]].number,
         "start_s": round(float(finding.start_s), 3),
         "end_s": round(float(finding.end_s), 3),
         "shown": shown,

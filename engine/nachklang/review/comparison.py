@@ -1,7 +1,6 @@
 """A take laid against its score, with the teacher's playing of the same notes beside it."""
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import groupby, pairwise
@@ -12,6 +11,7 @@ from nachklang.music.take import Take
 from nachklang.review.ledger import ledger_of
 from nachklang.review.played_notes import Array, Indices, PlayedNotes
 from nachklang.score.following.alignment import Alignment, Place
+from nachklang.score.following.fitting import fit_take
 from nachklang.score.score import Score
 from nachklang.system.clock import clock_text
 
@@ -57,13 +57,6 @@ class Comparison:
         at = self.alignment.visits[visit]
         return clock_text(at.start_s) if self.score.performed else self.score.bars[at.bar].name
 
-    def bar_number(self, bar: int) -> int | None:
-        """Return the integer in the printed number of one of the score's bars, or else in the last one before it."""
-        if self.score.performed:
-            return None
-        numbers = (re.search(r"-?\d{1,9}", self.score.bars[each].name) for each in range(bar, -1, -1))
-        return next((int(number[0]) for number in numbers if number), 0)
-
     def where(self, visits: Iterable[int]) -> str:
         """Name the bars of some visits, to begin a sentence."""
         chosen = [self.alignment.visits[visit] for visit in sorted(visits)]
@@ -85,6 +78,12 @@ class Comparison:
                     chords.append([])
                 chords[-1].append(place)
         return [[np.array(chord) for chord in chords] for chords in passages.values()]
+
+
+def compare(score: Score, take: Take, teacher: Take | None = None) -> Comparison:
+    """Raises WrongPieceError. The comparison's score and take are those of `fit_take`."""
+    fit, model = fit_take(score, take), teacher and fit_take(score, teacher)
+    return Comparison(fit.score, fit.take, fit.alignment, model and (model.take, model.alignment))
 
 
 def _same_places(own: Alignment, teacher: Alignment) -> list[Place | None]:

@@ -9,7 +9,7 @@ from nachklang.music.take import Take
 from nachklang.score.following.alignment import Alignment
 from nachklang.score.score import Score
 
-Written = Literal["right", "wrong", "missed", "excused", "not heard"]
+Written = Literal["right", "wrong", "missed", "not heard"]
 Played = Literal["right", "wrong", "extra", "ornament", "unsure"]
 """A recording's notes are "not heard" or "unsure" where the fault may be the microphone's. Those count as none."""
 
@@ -17,23 +17,25 @@ Played = Literal["right", "wrong", "extra", "ornament", "unsure"]
 @dataclass(frozen=True, kw_only=True)
 class Ledger:
     written: tuple[Written, ...]
-    """For each of the alignment's places. A note of a bar that was left out is missed."""
+    """For each of the alignment's places."""
     played: tuple[Played, ...]
     """For each of the take's notes."""
-    excuses: Mapping[int, str]
-    """For each excused place, the reason, in words that follow "Not counted: "."""
+    skipped: int
+    """How many notes stand in bars that were left out. They have no place, and count as missed."""
+    excused: Mapping[str, int]
+    """For each reason, such as "the other hand", how many written notes were not owed."""
 
     @property
     def counts(self) -> dict[str, int]:
         """The four that `review --json` gives."""
-        written = Counter(self.written)
-        extra = self.played.count("extra")
-        return {"right": written["right"], "wrong": written["wrong"], "missed": written["missed"], "extra": extra}
+        written, extra = Counter(self.written), self.played.count("extra")
+        missed = written["missed"] + self.skipped
+        return {"right": written["right"], "wrong": written["wrong"], "missed": missed, "extra": extra}
 
     @property
     def due(self) -> int:
         """How many written notes were judged."""
-        return sum(verdict in ("right", "wrong", "missed") for verdict in self.written)
+        return len(self.written) - self.written.count("not heard") + self.skipped
 
     @property
     def is_clean(self) -> bool:
@@ -49,4 +51,9 @@ def ledger_of(score: Score, take: Take, alignment: Alignment) -> Ledger:
         written.append("missed" if place.played is None else "wrong" if place.wrong else "right")
         if place.played is not None:
             played[place.played] = "wrong" if place.wrong else "right"
-    return Ledger(written=tuple(written), played=tuple(played), excuses={})
+    return Ledger(
+        written=tuple(written),
+        played=tuple(played),
+        skipped=sum(len(skip.written) for skip in alignment.skips),
+        excused=Counter(str(place.excuse) for place in alignment.excused),
+    )
