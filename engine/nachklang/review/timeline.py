@@ -1,0 +1,176 @@
+"""When each chord was written to come and when it came, and what the score says of the time between chords."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from nachklang.review.comparison import Comparison
+from nachklang.review.played_notes import Array, Indices, PlayedNotes
+from nachklang.score.score import Score, TempoKind
+
+Mask = NDArray[np.bool_]
+NEAR_Q = 0.01
+"""Places that differ by less are the same."""
+_PACE_BEATS = 6
+_RUBATO_BEATS = 49
+_OUT_OF_TIME_S, _OUT_OF_TIME_SHARE = 0.3, 0.6
+"""A step that is longer than its neighbours by both of these is a wait, and no part of the tempo."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timeline:
+    """One player's chords, where the student played straight on. A step leads from a chord to the next."""
+
+    score: Score
+    chords: list[Indices]
+    """The places that were struck."""
+    visit: Indices
+    onset_q: Array
+    beats: Array
+    """Counted from the start of the first bar, and on through repeats."""
+    time_s: Array
+
+    @cached_property
+    def step_beats(self) -> Array:
+        return np.diff(self.beats)
+
+    @cached_property
+    def step_s(self) -> Array:
+        return np.diff(self.time_s)
+
+    @cached_property
+    def paces_s(self) -> tuple[Array, Array]:
+        """How long a beat lasts just before each step, and just after it. At either end, one side stands for both."""
+        before, after = (
+            quantile_of_rows(np.diff(np.interp(grid, self.beats, self.time_s, np.nan, np.nan)), 0.5)
+            for grid in (
+                self.beats[:-1, None] + np.arange(-_PACE_BEATS, 1),
+                self.beats[1:, None] + np.arange(_PACE_BEATS + 1),
+            )
+        )
+        return np.where(np.isnan(before), after, before), np.where(np.isnan(after), before, after)
+
+    @cached_property
+    def rubato(self) -> Array:
+        """For each step, the share by which a beat usually differs from its neighbours in that part of the take."""
+        grid = np.arange(self.beats[0], self.beats[-1] + NEAR_Q)
+        if len(grid) < 3:
+            return np.zeros(len(self.step_s))
+        lengths = np.log(np.diff(np.interp(grid, self.beats, self.time_s)).clip(1e-3))
+        apart = np.abs(lengths - _rolling(lengths, 2 * _PACE_BEATS + 1, 0.5))
+        return np.asarray(np.interp(self.beats[:-1], grid[:-1], _rolling(apart, _RUBATO_BEATS, 0.6)))
+
+    @cached_property
+    def paused(self) -> Mask:
+        """The steps over a fermata, a breath mark or a caesura."""
+        found = np.zeros(len(self.step_s), bool)
+        for pause in self.score.pauses:
+            found |= (self.onset_q[:-1] < pause.end_q - NEAR_Q) & (self._arrival_q > pause.start_q + NEAR_Q)
+            found |= np.abs(self._arrival_q - pause.end_q) < NEAR_Q
+        return found
+
+    @cached_property
+    def _arrival_q(self) -> Array:
+        """Where each step ends. One that takes a repeat ends at the repeat sign."""
+        ends_q = np.array([bar.end_q for bar in self.score.bars])
+        bar_end_q = ends_q[np.searchsorted(ends_q, self.onset_q[:-1] + NEAR_Q).clip(max=len(ends_q) - 1)]
+        return np.where(np.diff(self.onset_q) > 0, self.onset_q[1:], bar_end_q)
+
+    def crosses(self, places_q: list[float]) -> Mask:
+        """Return the steps that reach or pass one of some places."""
+        before, after = (np.searchsorted(sorted(places_q), at + NEAR_Q) for at in (self.onset_q[:-1], self._arrival_q))
+        return np.asarray(after > before)
+
+    def under(self, *kinds: TempoKind) -> Mask:
+        """Return the steps that begin under a tempo mark of some kinds."""
+        found = np.zeros(len(self.step_s), bool)
+        for mark in self.score.tempo_marks:
+            if mark.kind in kinds:
+                found |= (self._arrival_q > mark.start_q + NEAR_Q) & (self.onset_q[:-1] < mark.end_q - NEAR_Q)
+        return found
+
+    def bar_paces_s(self) -> tuple[Indices, Array]:
+        """Return the visits, and how long a beat lasts in each once stops and fermatas are taken out."""
+        expected_s = np.fmax(*self.paces_s) * self.step_beats
+        waits = self.paused | (self.step_s - expected_s > np.maximum(_OUT_OF_TIME_S, _OUT_OF_TIME_SHARE * expected_s))
+        usual_s = np.mean(self.paces_s, axis=0) * self.step_beats
+        steps_s = np.where(waits & np.isfinite(usual_s), usual_s, self.step_s)
+        visits, within = np.unique(self.visit[:-1], return_inverse=True)
+        return visits, (np.bincount(within, steps_s) / np.bincount(within, self.step_beats)).clip(1e-3)
+
+    def places(self, first: int, last: int) -> tuple[int, ...]:
+        """Return those of the chords from one to another."""
+        return tuple(np.concatenate(self.chords[first : last + 1]).tolist())
+
+
+def timelines(comparison: Comparison, player: PlayedNotes) -> list[Timeline]:
+    """Swung notes are left out, since only their beats are in time."""
+    score, visits = comparison.score, comparison.alignment.visits
+    bars = [score.bars[visit.bar] for visit in visits]
+    start_q, end_q, beat_q = np.array([(bar.start_q, bar.end_q, bar.beat_q) for bar in bars]).reshape(-1, 3).T
+    lengths = (end_q - start_q) / beat_q
+    into_q = comparison.onset_q - start_q[comparison.visit]
+    beats = (np.cumsum(lengths) - lengths)[comparison.visit] + into_q / beat_q[comparison.visit]
+    timed = np.array([place.played is not None for place in comparison.alignment.places], bool)
+    timed = timed & np.isfinite(player.due_s) if player is comparison.own else np.isfinite(player.onset_s)
+    timed &= np.array([not visit.lost for visit in visits], bool)[comparison.visit]
+    for mark in score.tempo_marks:
+        if mark.kind == "swing":
+            off_beat = np.abs(into_q - into_q.round()) > NEAR_Q
+            timed &= ~(off_beat & (comparison.onset_q >= mark.start_q) & (comparison.onset_q < mark.end_q))
+    stretch = np.cumsum([0, *_breaks(comparison)])
+    chords: dict[int, list[Indices]] = {}
+    for passage in comparison.passages:
+        for chord in passage:
+            if len(struck := chord[timed[chord]]):
+                chords.setdefault(stretch[comparison.visit[struck[0]]], []).append(struck)
+    found = []
+    due_s = player.due_s.tolist()
+    for row in chords.values():
+        firsts = np.array([chord[0] for chord in row])
+        times_s = np.array([_middle([due_s[place] for place in chord.tolist()]) for chord in row])
+        if len(row) > 1:
+            found.append(
+                Timeline(
+                    score=score,
+                    chords=row,
+                    visit=comparison.visit[firsts],
+                    onset_q=comparison.onset_q[firsts],
+                    beats=np.maximum.accumulate(beats[firsts]) + np.arange(len(row)) * 1e-9,
+                    time_s=np.maximum.accumulate(times_s),
+                )
+            )
+    return found
+
+
+def _middle(values: list[float]) -> float:
+    values.sort()
+    return (values[len(values) // 2] + values[(len(values) - 1) // 2]) / 2
+
+
+def _breaks(comparison: Comparison) -> Iterator[bool]:
+    """Yield for each visit but the first whether the time since the visit before has no meaning."""
+    score, alignment = comparison.score, comparison.alignment
+    starts = {passage.visits.start for passage in alignment.passages} | {lost.visits.start for lost in alignment.lost}
+    jumps = set(score.jumps)
+    for number, (before, after) in enumerate(pairwise(alignment.visits), 1):
+        written = after.bar == before.bar + 1 or (before.bar, after.bar) in jumps
+        new_movement = score.bars[before.bar].movement != score.bars[after.bar].movement
+        yield number in starts or before.lost or new_movement or not written
+
+
+def quantile_of_rows(rows: Array, share: float) -> Array:
+    """NaNs are passed over, as in `np.nanquantile`, which is far slower and warns of a row that has nothing else."""
+    at = (np.isfinite(rows).sum(axis=1) - 1).clip(0) * share
+    ordered, numbers = np.sort(rows, axis=1), np.arange(len(rows))
+    low, high = ordered[numbers, np.floor(at).astype(int)], ordered[numbers, np.ceil(at).astype(int)]
+    return np.asarray(low + (high - low) * (at % 1))
+
+
+def _rolling(values: Array, width: int, share: float) -> Array:
+    return quantile_of_rows(sliding_window_view(np.pad(values, width // 2, constant_values=np.nan), width), share)
