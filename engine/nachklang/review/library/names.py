@@ -1,0 +1,23 @@
+"""Names for the library's folders and files. They never change, whatever the user calls the things in them."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+
+from nachklang.system.errors import NachklangError
+
+
+def digest(values: Iterable[object]) -> str:
+    return hashlib.sha256(repr(list(values)).encode()).hexdigest()[:12]
+
+
+def folder_name(title: str, key: str) -> str:
+    words = "-".join(re.findall(r"[a-z0-9]+", title.lower()))[:40]
+    return f"{words or 'untitled'}-{key}"
+
+
+def typed_name(text: str) -> str:
+    """Tidy a name that the user gave."""
+    if not (name := " ".join(text.split())[:200]):
+        raise NachklangError("A name cannot be empty.")
+    return name

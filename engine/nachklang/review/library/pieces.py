@@ -1,0 +1,117 @@
+"""A piece in the library, with its own copies of the score and the teacher's take."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from nachklang.review.library.names import typed_name
+from nachklang.review.library.players import Player
+from nachklang.review.library.takes import kept_takes
+from nachklang.system.errors import NachklangError
+from nachklang.system.storage import read_document, write_document
+
+_VERSION = 1
+_FILE = "piece.json"
+_UNMATCHED = "unmatched"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Piece:
+    """Two are equal if they are the same folder. The first release kept no score, so its pieces have none."""
+
+    folder: Path
+    title: str = field(compare=False)
+    score: Path | None = field(default=None, compare=False)
+    part: str | None = field(default=None, compare=False)
+    """The part of the score that is played, if the user chose one."""
+    teacher: Path | None = field(default=None, compare=False)
+    """The teacher's take, as JSON."""
+    teacher_sound: Path | None = field(default=None, compare=False)
+    bar_names: tuple[str, ...] = field(default=(), compare=False)
+    key: str = field(default="", compare=False)
+    """A digest of its notes, by which the same music is known under another name."""
+
+    @property
+    def is_unmatched(self) -> bool:
+        """Whether this only holds the takes that belong to no piece."""
+        return self.folder.name == _UNMATCHED
+
+    @property
+    def can_be_followed(self) -> bool:
+        return bool(self.score or self.teacher)
+
+    def bar_name(self, bar: int) -> str:
+        return self.bar_names[bar] if 0 <= bar < len(self.bar_names) else str(bar + 1)
+
+    def bars_text(self, first: int, last: int) -> str:
+        """Return "bar 4" or "bars 4–6". With no score, the bars are named by the teacher's clock: "at 0:12"."""
+        names = self.bar_name(first), self.bar_name(last)
+        if ":" in names[0]:
+            return f"at {names[0]}"
+        return f"bar {names[0]}" if names[0] == names[1] else f"bars {names[0]}–{names[1]}"
+
+
+def unmatched(player: Player) -> Piece:
+    return Piece(folder=player.folder / _UNMATCHED, title="Other takes")
+
+
+def load_piece(folder: Path) -> Piece:
+    if folder.name == _UNMATCHED:
+        return unmatched(Player(folder.parent, ""))
+    if not (folder / _FILE).exists():
+        return _known_by_its_takes(folder)
+    with read_document(folder / _FILE, "piece", _VERSION) as fields:
+        return Piece(
+            folder=folder,
+            title=str(fields["title"]),
+            score=_own_file(folder / "score", fields["score"]),
+            part=None if fields["part"] is None else str(fields["part"]),
+            teacher=_own_file(folder / "teacher", fields["teacher"]),
+            teacher_sound=Path(fields["teacher_sound"]) if fields["teacher_sound"] else None,
+            bar_names=tuple(map(str, fields["bar_names"])),
+            key=str(fields["key"]),
+        )
+
+
+def _own_file(folder: Path, name: Any) -> Path | None:
+    return path if name and (path := folder / Path(name).name).is_file() else None
+
+
+def _known_by_its_takes(folder: Path) -> Piece:
+    words, _, key = folder.name.rpartition("-")
+    titles = [kept.summary.title for kept in kept_takes(folder)[0] if kept.summary.title]
+    return Piece(folder=folder, title=titles[-1] if titles else words or key, key=key)
+
+
+def save_piece(piece: Piece) -> None:
+    fields = {
+        "title": piece.title,
+        "key": piece.key,
+        "score": piece.score and piece.score.name,
+        "part": piece.part,
+        "teacher": piece.teacher and piece.teacher.name,
+        "teacher_sound": piece.teacher_sound and str(piece.teacher_sound),
+        "bar_names": list(piece.bar_names),
+    }
+    write_document(piece.folder / _FILE, "piece", _VERSION, fields)
+
+
+def pieces(player: Player) -> tuple[list[Piece], list[str]]:
+    """Return them by title, with the unmatched takes last, and a line for each that could not be read whole."""
+    found, troubles = [], []
+    for folder in player.folder.glob("*"):
+        with suppress(OSError):
+            if folder.is_dir() and any(folder.glob("*.json")):
+                try:
+                    found.append(load_piece(folder))
+                except NachklangError as error:
+                    found.append(_known_by_its_takes(folder))
+                    troubles.append(str(error))
+    return sorted(found, key=lambda piece: (piece.is_unmatched, piece.title.casefold(), piece.folder)), troubles
+
+
+def rename_piece(piece: Piece, title: str) -> Piece:
+    renamed = replace(load_piece(piece.folder), title=typed_name(title))
+    save_piece(renamed)
+    return renamed

@@ -1,0 +1,46 @@
+"""Practising one finding, and the record of how each try went."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+from nachklang.review.library.pieces import Piece
+from nachklang.review.library.takes import KeptFinding, read_finding
+from nachklang.system.storage import read_document, write_document
+
+_VERSION = 1
+_FILE = "practice.json"
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """What the Library hands to Play: the piece's `score`, `part` and `teacher`, and perhaps a finding to work on."""
+
+    piece: Piece
+    finding: KeptFinding | None = None
+
+
+@dataclass(frozen=True)
+class Try:
+    finding: KeptFinding
+    played_at: datetime
+    gone: bool
+
+
+def tries(piece: Piece) -> list[Try]:
+    if not (piece.folder / _FILE).exists():
+        return []
+    with read_document(piece.folder / _FILE, "practice", _VERSION) as fields:
+        return [
+            Try(read_finding(row), datetime.fromisoformat(row["played_at"]).astimezone(), bool(row["gone"]))
+            for row in fields["tries"]
+        ]
+
+
+def record_try(exercise: Exercise, *, gone: bool) -> None:
+    """Call it after each try that was judged on the exercise's finding. The try's notes are not kept."""
+    if exercise.finding and exercise.piece.folder.is_dir():
+        rows = [
+            asdict(each.finding) | {"text": "", "played_at": each.played_at.isoformat(), "gone": each.gone}
+            for each in (*tries(exercise.piece), Try(exercise.finding, datetime.now().astimezone(), gone))
+        ]
+        write_document(exercise.piece.folder / _FILE, "practice", _VERSION, {"tries": rows})

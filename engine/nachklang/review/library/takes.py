@@ -1,0 +1,177 @@
+"""A kept take, and what its review found."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from nachklang.review.library.names import typed_name
+from nachklang.score.score import Hand
+from nachklang.system.errors import NachklangError
+from nachklang.system.storage import read_document, write_document
+
+_VERSION = 2
+_SUFFIX = ".review.json"
+STAMP = "%Y-%m-%d-%H%M%S"
+_TAKE_NAME = re.compile(r"\d{4}-\d\d-\d\d-\d{6}-\w+\.json")
+_VERSION_1_TITLES = {
+    "blurred-pedal": "Pedal held across a change of harmony",
+    "covered-melody": "The melody is under its accompaniment",
+    "legato-gap": "A gap in a legato change",
+    "no-crescendo": "A crescendo that did not happen",
+    "no-diminuendo": "A diminuendo that did not happen",
+    "uneven-run": "An uneven run",
+    "wrong-notes": "Wrong or missing notes",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeptFinding:
+    kind: str
+    """The name of its `Kind`."""
+    first: int
+    last: int
+    """Indices into the score's bars."""
+    hand: Hand | None = None
+    """Set if it concerns one hand alone."""
+    title: str
+    text: str = ""
+
+    def is_like(self, other: "KeptFinding") -> bool:
+        """Whether both are the same trouble, though two takes may draw its edges differently."""
+        hands = {self.hand, other.hand} - {None}
+        return self.kind == other.kind and self.first <= other.last and other.first <= self.last and len(hands) < 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """A take that has not been compared with anything has no bars."""
+
+    title: str = ""
+    """The score's."""
+    source: str
+    """What the take is called: its file's name, until the user gives it another."""
+    played_at: datetime
+    reference: str = ""
+    """The name of the teacher's take, if there was one."""
+    bars: tuple[int, ...] = ()
+    """Those that were played, as indices into the score's."""
+    notes_due: int = 0
+    notes_right: int = 0
+    findings: tuple[KeptFinding, ...] = ()
+    """All of them, the weightiest first."""
+    hand: Hand | None = None
+    """Set if one hand was practised alone."""
+    measured: bool | None = None
+    """Whether it came from MIDI. Version 1 does not say."""
+    tempo_bpm: float | None = None
+    sound: Path | None = None
+    """The recording, which stays where the user has it."""
+    channel: int | None = None
+
+    @property
+    def share_right(self) -> float | None:
+        return self.notes_right / self.notes_due if self.notes_due else None
+
+
+@dataclass(frozen=True)
+class Kept:
+    path: Path
+    """The take's JSON."""
+    summary: Summary = field(compare=False)
+
+    @property
+    def files(self) -> tuple[Path, Path]:
+        return self.path, self.path.with_suffix(_SUFFIX)
+
+
+def save_summary(kept: Kept) -> None:
+    summary = kept.summary
+    fields = asdict(summary) | {
+        "played_at": summary.played_at.isoformat(),
+        "findings": [asdict(finding) for finding in summary.findings],
+        "sound": summary.sound and str(summary.sound),
+    }
+    write_document(kept.path.with_suffix(_SUFFIX), "review", _VERSION, fields)
+
+
+def load_summary(path: Path) -> Summary:
+    with read_document(path, "review", _VERSION) as fields:
+        if fields["version"] == 1:
+            fields["findings"] = list(_from_version_1(fields["findings"]))
+
+        def optional(name: str, kind: type) -> Any:
+            return None if fields.get(name) is None else kind(fields[name])
+
+        return Summary(
+            title=str(fields["title"]),
+            source=str(fields["source"]),
+            played_at=datetime.fromisoformat(fields["played_at"]).astimezone(),
+            reference=str(fields["reference"]),
+            bars=tuple(map(int, fields["bars"])),
+            notes_due=int(fields["notes_due"]),
+            notes_right=int(fields["notes_right"]),
+            findings=tuple(map(read_finding, fields["findings"])),
+            hand=_hand(fields),
+            measured=optional("measured", bool),
+            tempo_bpm=optional("tempo_bpm", float),
+            sound=optional("sound", Path),
+            channel=optional("channel", int),
+        )
+
+
+def _hand(fields: dict[str, Any]) -> Hand | None:
+    return "left" if fields.get("hand") == "left" else "right" if fields.get("hand") == "right" else None
+
+
+def read_finding(row: dict[str, Any]) -> KeptFinding:
+    first, last = int(row["first"]), int(row["last"])
+    return KeptFinding(
+        kind=str(row["kind"]),
+        # Version 1 gave the bars in the order of playing, which a repeat turns round.
+        first=min(first, last),
+        last=max(first, last),
+        hand=_hand(row),
+        title=str(row["title"]),
+        text=str(row.get("text", "")),
+    )
+
+
+def _from_version_1(rows: list[Any]) -> Iterator[dict[str, Any]]:
+    for kind, first, last in rows:
+        yield {"kind": kind, "first": first, "last": last, "title": _VERSION_1_TITLES.get(kind, kind)}
+
+
+def load_kept(path: Path) -> Kept:
+    if path.with_suffix(_SUFFIX).exists():
+        return Kept(path, load_summary(path.with_suffix(_SUFFIX)))
+    return _unreviewed(path)
+
+
+def _unreviewed(path: Path) -> Kept:
+    """All that is known of it is in its file's name."""
+    played_at = datetime.now()
+    with suppress(ValueError):
+        played_at = datetime.strptime(path.name.rpartition("-")[0], STAMP)
+    return Kept(path, Summary(source="Take", played_at=played_at.astimezone()))
+
+
+def kept_takes(folder: Path) -> tuple[list[Kept], list[str]]:
+    """Return a piece's takes from the oldest on, and a line for each whose review could not be read."""
+    kept, troubles = [], []
+    for path in sorted(path for path in folder.glob("*.json") if _TAKE_NAME.fullmatch(path.name)):
+        try:
+            kept.append(load_kept(path))
+        except NachklangError as error:
+            kept.append(_unreviewed(path))
+            troubles.append(str(error))
+    return sorted(kept, key=lambda each: each.summary.played_at), troubles
+
+
+def rename_take(kept: Kept, name: str) -> Kept:
+    renamed = Kept(kept.path, replace(load_kept(kept.path).summary, source=typed_name(name)))
+    save_summary(renamed)
+    return renamed
