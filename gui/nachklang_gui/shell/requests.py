@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
 if TYPE_CHECKING:
-    from nachklang.review.findings.finding import Finding
+    from nachklang.review.findings.finding import Target
 
 PageName = Literal["play", "library", "transfer", "pianos"]
 PAGE_NAMES: tuple[PageName, ...] = get_args(PageName)
@@ -20,8 +20,10 @@ class Practise:
     bars: tuple[int, int] | None = None
     """The first and the last, as indices into `Score.bars`."""
     hand: Literal["left", "right"] | None = None
-    finding: "Finding | None" = None
-    """Each try is then judged on this alone."""
+    target: "Target | None" = None
+    """A finding. Each try is then judged on this alone."""
+    text: str = ""
+    """What the finding said, which is shown until the first try."""
     origin: object = None
     """Whatever the asker needs to know this request again, when it comes back in a `Try` or a `RecordedTake`."""
 
