@@ -7,22 +7,27 @@ from nachklang_cli.output import counted, say, warn
 
 
 def add_to(commands: Commands) -> None:
-    add_command(commands, "takes", "list the takes that have been reviewed, by piece", run)
+    add_command(commands, "takes", "list the takes that have been reviewed, by player and piece", run)
 
 
 def run(args: argparse.Namespace) -> None:
-    from nachklang.review.history import kept_takes, takes_folder
+    from nachklang.review.library.pieces import pieces
+    from nachklang.review.library.players import players
+    from nachklang.review.library.progress import progress
 
-    pieces = [kept_takes(folder) for folder in sorted(takes_folder().glob("*"))]
-    for takes, trouble in pieces:
-        for line in trouble:
+    everyone, listed = players(), False
+    for player in everyone:
+        own, troubles = pieces(player)
+        for standing in map(progress, own):
+            troubles += standing.troubles
+            if standing.compared:
+                listed = True
+                say(f"{player.name}: " * (len(everyone) > 1) + standing.piece.title)
+            for kept in standing.compared:
+                summary = kept.summary
+                right, found = f"{summary.share_right or 0:4.0%} right", counted(len(summary.findings), "finding")
+                say(f"  {summary.played_at:%Y-%m-%d %H:%M}  {right}  {found:11}  {summary.source}  {kept.path}")
+        for line in troubles:
             warn(line)
-        if takes:
-            say(takes[-1].summary.title)
-        for kept in takes:
-            summary = kept.summary
-            right = f"{summary.notes_right / max(summary.notes_due, 1):4.0%} right"
-            found = counted(len(summary.findings), "finding")
-            say(f"  {summary.played_at:%Y-%m-%d %H:%M}  {right}  {found:11}  {summary.source}  {kept.take_path}")
-    if not any(takes for takes, _ in pieces):
+    if not listed:
         say("No take has been reviewed against a score or a teacher's take yet.")

@@ -1,4 +1,4 @@
-"""Deleting, with undo. What is deleted waits in the bin for a month. A recording is the user's, and is never touched."""
+"""Deleting, with undo. What is deleted waits in the bin for a month. A recording is never touched."""
 
 import secrets
 import shutil

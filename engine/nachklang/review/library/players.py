@@ -44,6 +44,11 @@ def find_player(name: str | None) -> Player | None:
     return next((each for each in players() if each.name.casefold() == typed_name(name).casefold()), None)
 
 
+def player_called(name: str | None) -> Player:
+    """The player is added if there is none of that name."""
+    return find_player(name) or add_player(name or "")
+
+
 def add_player(name: str) -> Player:
     return rename_player(Player(home() / "players" / folder_name(name, secrets.token_hex(3)), ""), name)
 

@@ -13,10 +13,10 @@ _FILE = "practice.json"
 
 @dataclass(frozen=True)
 class Exercise:
-    """What the Library hands to Play: the piece's `score`, `part` and `teacher`, and perhaps a finding to work on."""
+    """A finding that has been set up for practice."""
 
     piece: Piece
-    finding: KeptFinding | None = None
+    finding: KeptFinding
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def tries(piece: Piece) -> list[Try]:
 
 def record_try(exercise: Exercise, *, gone: bool) -> None:
     """Call it after each try that was judged on the exercise's finding. The try's notes are not kept."""
-    if exercise.finding and exercise.piece.folder.is_dir():
+    if exercise.piece.folder.is_dir():
         rows = [
             asdict(each.finding) | {"text": "", "played_at": each.played_at.isoformat(), "gone": each.gone}
             for each in (*tries(exercise.piece), Try(exercise.finding, datetime.now().astimezone(), gone))

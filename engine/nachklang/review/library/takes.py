@@ -1,5 +1,6 @@
 """A kept take, and what its review found."""
 
+import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -68,6 +69,7 @@ class Summary:
     measured: bool | None = None
     """Whether it came from MIDI. Version 1 does not say."""
     tempo_bpm: float | None = None
+    """The median of its bars. With only a teacher's take to compare with, it is per cent of that one's tempo."""
     sound: Path | None = None
     """The recording, which stays where the user has it."""
     channel: int | None = None
@@ -152,11 +154,14 @@ def load_kept(path: Path) -> Kept:
 
 
 def _unreviewed(path: Path) -> Kept:
-    """All that is known of it is in its file's name."""
-    played_at = datetime.now()
+    """Only the start of the take is read, where `save_take` puts its name."""
+    played_at, source = datetime.now(), "Take"
     with suppress(ValueError):
         played_at = datetime.strptime(path.name.rpartition("-")[0], STAMP)
-    return Kept(path, Summary(source="Take", played_at=played_at.astimezone()))
+    with suppress(OSError, ValueError), path.open(encoding="utf-8") as file:
+        if named := re.search(r'"source": (".*")', file.read(1000)):
+            source = json.loads(named[1])
+    return Kept(path, Summary(source=source, played_at=played_at.astimezone()))
 
 
 def kept_takes(folder: Path) -> tuple[list[Kept], list[str]]:

@@ -1,0 +1,123 @@
+"""Keep a reviewed take in the library, and review a kept one again."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from nachklang.hearing.opening import AnalysisOptions
+from nachklang.music.take import Take
+from nachklang.music.take_files import load_take, save_take
+from nachklang.pedalling.segments import find_segments
+from nachklang.review.comparison import Comparison
+from nachklang.review.findings.finding import Finding
+from nachklang.review.library.names import digest
+from nachklang.review.library.pieces import Piece, unmatched
+from nachklang.review.library.players import Player
+from nachklang.review.library.shelving import piece_holding, piece_of, shelve
+from nachklang.review.library.takes import STAMP, Kept, KeptFinding, Summary, kept_takes, load_kept, save_summary
+from nachklang.review.preparing import Request, Review, prepare_review
+from nachklang.review.tempo_curve import tempo_curve
+from nachklang.system.errors import NachklangError
+
+_TAKES_TO_LEARN_FROM = 4
+
+
+def keep_review(review: Review, request: Request, player: Player, channel: int | None = None) -> None:
+    """Set the review's `kept_at`, or add a remark that says why not. `channel` is of the student's recording."""
+    try:
+        piece = _piece(review, request, player)
+        review.kept_at = _keep_take(review, piece, channel).path
+    except NachklangError as error:
+        review.remarks.append(f"The take was not kept: {error}")
+        return
+    _learn_pedal_depths(review, piece)
+
+
+def review_again(piece: Piece, kept: Kept) -> Review:
+    """Compare a kept take with what its piece has now, and bring its summary up to date."""
+    summary, sound = kept.summary, _if_there(kept.summary.sound)
+    request = Request(take=kept.path, score=piece.score, part=piece.part, against=piece.teacher, keep=False)
+    review = prepare_review(request, AnalysisOptions())
+    review.kept_at = kept.path
+    review.student = replace(review.student, played_at=summary.played_at, sound=sound)
+    if summary.sound and not sound:
+        review.remarks.append(f"The recording is no longer at {summary.sound}, so a synthetic piano plays the notes.")
+    if review.teacher and piece.teacher:
+        review.teacher = replace(review.teacher, sound=_if_there(piece.teacher_sound))
+    if review.comparison:
+        with suppress(NachklangError):
+            save_summary(Kept(kept.path, _with_findings(summary, review, review.comparison)))
+    _learn_pedal_depths(review, piece)
+    return review
+
+
+def kept_finding(finding: Finding) -> KeptFinding:
+    kind, bars = finding.kind, finding.bars
+    return KeptFinding(
+        kind=kind.name, first=bars[0], last=bars[-1], hand=finding.hand, title=kind.title, text=finding.text
+    )
+
+
+def _if_there(path: Path | None) -> Path | None:
+    return path if path and path.is_file() else None
+
+
+def _piece(review: Review, request: Request, player: Player) -> Piece:
+    if not review.comparison:
+        return unmatched(player)
+    score = review.comparison.score
+    piece = piece_holding(request.score or request.against) or piece_of(player, score, request.score, request.part)
+    return shelve(piece, score, request.score, request.part, review.teacher if request.against else None)
+
+
+def _keep_take(review: Review, piece: Piece, channel: int | None) -> Kept:
+    """The same playing is kept once, however often it is reviewed, and leaves the unmatched takes once it has a piece."""
+    student = review.student
+    pattern = f"*-{digest((n.pitch, n.onset_s, n.velocity) for n in student.take.notes)}.json"
+    places = piece.folder, unmatched(Player(piece.folder.parent, "")).folder
+    copies = [path for folder in dict.fromkeys(places) for path in folder.glob(pattern)]
+    path = piece.folder / (copies[0].name if copies else student.played_at.strftime(STAMP) + pattern[1:])
+    summary = Summary(source=student.take.source, played_at=student.played_at)
+    with suppress(NachklangError):
+        summary = load_kept(copies[0]).summary if copies else summary
+    summary = replace(summary, measured=student.take.measured)
+    if student.sound:
+        summary = replace(summary, sound=student.sound.absolute(), channel=channel)
+    kept = Kept(path, _with_findings(summary, review, review.comparison) if review.comparison else summary)
+    save_take(student.take, path)
+    if review.comparison or student.sound:
+        save_summary(kept)
+    for file in (file for copy in copies if copy != path for file in Kept(copy, summary).files):
+        with suppress(OSError):
+            file.unlink()
+    return kept
+
+
+def _with_findings(summary: Summary, review: Review, comparison: Comparison) -> Summary:
+    alignment, tempos = comparison.alignment, tempo_curve(comparison).own
+    hands = {passage.hand for passage in alignment.passages}
+    return replace(
+        summary,
+        title=comparison.score.title,
+        reference=review.teacher.take.source if review.teacher else "",
+        bars=tuple(sorted({visit.bar for visit in alignment.visits})),
+        notes_due=comparison.ledger.due,
+        notes_right=comparison.ledger.counts["right"],
+        findings=tuple(map(kept_finding, (*review.findings, *review.further))),
+        hand=hands.pop() if len(hands) == 1 else None,
+        measured=review.student.take.measured,
+        tempo_bpm=round(float(np.nanmedian(tempos)), 1) if np.isfinite(tempos).any() else None,
+    )
+
+
+def _learn_pedal_depths(review: Review, piece: Piece) -> None:
+    """This player's pedal depths on this piano are learnt from their latest takes of the piece too."""
+    others: list[Take] = []
+    takes = [] if piece.is_unmatched or not review.segments else kept_takes(piece.folder)[0]
+    for kept in [each for each in takes if each.path != review.kept_at][-_TAKES_TO_LEARN_FROM:]:
+        with suppress(NachklangError):
+            others.append(load_take(kept.path))
+    if others := [take for take in others if take.piano == review.student.take.piano]:
+        review.segments = find_segments(review.student.take, others)

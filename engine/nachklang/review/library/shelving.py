@@ -1,0 +1,94 @@
+"""Find the piece that a score belongs to, and put copies of the score and the teacher's take with it."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from nachklang.hearing.opening import OpenedTake
+from nachklang.music.take import Take
+from nachklang.music.take_files import load_take, save_take
+from nachklang.review.library.names import digest, folder_name
+from nachklang.review.library.pieces import Piece, load_piece, pieces, save_piece
+from nachklang.review.library.players import Player, players
+from nachklang.review.library.takes import kept_takes
+from nachklang.score.following.fitting import fit_take
+from nachklang.score.score import Score
+from nachklang.system.errors import NachklangError
+from nachklang.system.storage import write_atomically
+from nachklang.system.text import read_bytes
+
+_FEWEST_RIGHT_NOTES = 8
+_LEAST_SHARE_RIGHT = 0.6
+
+
+def score_key(score: Score) -> str:
+    """A score is known by its notes, so that a new name or fingering does not lose its takes.
+
+    A teacher's take is known by its name, since what is heard in a recording may change with the models.
+    """
+    return digest([score.title] if score.performed else sorted((note.bar, note.pitch) for note in score.notes))
+
+
+def share_of_score(score: Score, take: Take) -> float:
+    """Return how much of a take is notes of the score: 0 if too little to say that it is this piece."""
+    try:
+        fit = fit_take(score, take)
+    except NachklangError:
+        return 0.0
+    right = sum(place.played is not None and not place.wrong for place in fit.alignment.places)
+    share = right / max(len(fit.take.notes), 1)
+    return share if share >= _LEAST_SHARE_RIGHT and right >= _FEWEST_RIGHT_NOTES else 0.0
+
+
+def piece_holding(path: Path | None) -> Piece | None:
+    """Return the piece whose own score or teacher's take this is."""
+    if path and (folder := path.absolute().parent.parent).parent in {player.folder.absolute() for player in players()}:
+        with suppress(NachklangError):
+            return load_piece(folder)
+    return None
+
+
+def piece_of(player: Player, score: Score, path: Path | None, part: str | None) -> Piece:
+    """Return the player's piece for a score. If it is new, nothing is written yet."""
+    key, known = score_key(score), [piece for piece in pieces(player)[0] if not piece.is_unmatched]
+    same = (
+        next((piece for piece in known if piece.key == key), None)
+        # The key changes when the reading of scores improves.
+        or next((piece for piece in known if piece.part == part and _has_the_file(piece, path)), None)
+        or next((piece for piece in known if _has_lost_its_score(piece, score)), None)
+    )
+    return same or Piece(folder=player.folder / folder_name(score.title, key), title=score.title)
+
+
+def _has_the_file(piece: Piece, path: Path | None) -> bool:
+    with suppress(NachklangError, OSError):
+        if path and piece.score and piece.score.stat().st_size == path.stat().st_size:
+            return read_bytes(piece.score) == read_bytes(path)
+    return False
+
+
+def _has_lost_its_score(piece: Piece, score: Score) -> bool:
+    if not piece.can_be_followed and (takes := kept_takes(piece.folder)[0]):
+        with suppress(NachklangError):
+            return takes[-1].summary.title == score.title and share_of_score(score, load_take(takes[-1].path)) > 0
+    return False
+
+
+def shelve(piece: Piece, score: Score, path: Path | None, part: str | None, teacher: OpenedTake | None) -> Piece:
+    """Save a piece. `path` is the score's file, if it has one. With no `teacher`, the piece keeps the one it has."""
+    before = piece
+    piece = replace(piece, key=score_key(score), bar_names=tuple(bar.name for bar in score.bars))
+    if path:
+        piece = replace(piece, score=piece.folder / "score" / path.name, part=part)
+        if piece.score and not (piece.score == before.score and _has_the_file(before, path)):
+            write_atomically(piece.score, read_bytes(path))
+    if teacher and not (piece.teacher and piece.teacher.absolute() == teacher.path.absolute()):
+        copy = piece.folder / "teacher" / f"{teacher.path.stem}.json"
+        save_take(teacher.take, copy)
+        piece = replace(piece, teacher=copy, teacher_sound=teacher.sound and teacher.sound.absolute())
+    save_piece(piece)
+    for old, new in ((before.score, piece.score), (before.teacher, piece.teacher)):
+        with suppress(OSError):
+            if old and new and not old.samefile(new):
+                old.unlink()
+    return piece
