@@ -72,6 +72,8 @@ def run(args: argparse.Namespace) -> int:
                 warn(f"{unscored}; {job.path.name} was analysed without a score")
                 status = MISTAKE
             say(f"{job.folder / job.stem}.mid  {clock_text(take.duration_s)}  {counted(len(take.notes), 'note')}")
+            if take.damage:
+                warn(take.damage)
             if take.clipped_samples:
                 warn(f"{job.path}: the recording clips, so its loudest notes may read too soft; record with less gain")
     return status

@@ -54,6 +54,7 @@ def analyze_file(
         pedal=tuple(CurveBuilder().changes(times_s, depths)),
         piano=piano.name if piano else None,
         clipped_samples=live.clipped_samples,
+        damage=live.damage,
     )
 
 
@@ -65,6 +66,7 @@ class StreamedFile:
         self.depths: list[np.ndarray] = []
         self.duration_s = 0.0
         self.clipped_samples = 0
+        self.damage: str | None = None
 
     def add(self, update: Update) -> None:
         self.notes += update.released
@@ -94,5 +96,6 @@ def stream_file(
             heard.add(analyzer.process(downmix.process(block)))
             if progress:
                 progress(len(block) / audio.sample_rate)
+        heard.damage = audio.remark
     heard.add(analyzer.flush())
     return heard

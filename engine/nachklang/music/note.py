@@ -13,3 +13,5 @@ class Note:
     loudness_sone: float
     release_s: float | None = None
     """When the key came up, or None while it is down. Under the pedal the string sounds on after this."""
+    confidence: float | None = None
+    """How sure the hearing is that this key was struck, from 0 to 1, whatever a score says. MIDI has none."""

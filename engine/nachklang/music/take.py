@@ -22,6 +22,10 @@ class Take:
     """Whether the piano itself reported this over MIDI. Otherwise it was estimated from the sound."""
     clipped_samples: int = 0
     dropouts: int = 0
+    faint_notes: tuple[Note, ...] = ()
+    """Strikes that were heard too doubtfully to count, by onset. Where a score has one, it was probably played."""
+    damage: str | None = None
+    """A sentence for the user, if only part of the recording could be read."""
 
 
 def in_order(notes: Iterable[Note]) -> tuple[Note, ...]:

@@ -12,13 +12,23 @@ from nachklang.system.clock import LONGEST_S
 from nachklang.system.storage import read_document, write_document
 
 _VERSION = 1
+_OPTIONAL = ("confidence", "faint_notes", "damage")
+"""A file may lack these, and every release reads it with or without them."""
 _LATEST_S = LONGEST_S + 1
 
 
 def save_take(take: Take, path: str | os.PathLike[str]) -> None:
-    fields = {name: value for name, value in vars(take).items() if name not in ("notes", "pedal")}
-    notes = [{name: getattr(note, name) for name in Note.__dataclass_fields__} for note in take.notes]
-    write_document(Path(path), "take", _VERSION, fields | {"notes": notes, "pedal": list(take.pedal)})
+    tables = {"notes": _rows(take.notes), "pedal": list(take.pedal), "faint_notes": _rows(take.faint_notes) or None}
+    fields = {name: value for name, value in vars(take).items() if name not in tables}
+    write_document(Path(path), "take", _VERSION, _stored(fields | tables))
+
+
+def _rows(notes: tuple[Note, ...]) -> list[dict[str, Any]]:
+    return [_stored({name: getattr(note, name) for name in Note.__dataclass_fields__}) for note in notes]
+
+
+def _stored(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None or name not in _OPTIONAL}
 
 
 def load_take(path: str | os.PathLike[str]) -> Take:
@@ -38,6 +48,8 @@ def load_take(path: str | os.PathLike[str]) -> Take:
             measured=bool(fields["measured"]),
             clipped_samples=int(fields["clipped_samples"]),
             dropouts=int(fields["dropouts"]),
+            faint_notes=tuple(_note(row, number) for number, row in enumerate(fields.get("faint_notes", ()), 1)),
+            damage=None if fields.get("damage") is None else str(fields["damage"]),
         )
 
 
@@ -52,6 +64,7 @@ def _note(row: dict[str, Any], number: int) -> Note:
         level_db=field("level_db"),
         loudness_sone=field("loudness_sone", 0),
         release_s=None if row["release_s"] is None else field("release_s", row["onset_s"], _LATEST_S),
+        confidence=None if row.get("confidence") is None else field("confidence", 0, 1),
     )
 
 

@@ -128,7 +128,7 @@ def _pedal(
         chances, heard = corrected_pedal(inputs[rows], head).T
         return 100 * float(np.nanmean([np.abs((chances >= 0.5) - down[rows]), np.abs(heard - depths[rows])]))
 
-    # PlayedNotes that is nearly all up, or all down, would teach only to say so always.
+    # Playing that is nearly all up, or all down, would teach only to say so always.
     both = min(np.mean(down == 0), np.mean(down == 1)) > 0.08 * np.isfinite(down).mean() if len(down) else False
     head, errors = _better(fit, error, both & (np.isfinite(down) | np.isfinite(depths)), examples.pedal_checked, old)
     checks += [Check(f"error of the {what}", *errors, "%")] if errors else []

@@ -43,6 +43,8 @@ class NoteTracker:
                 onset_s = round(max(now_s - outputs[contract.AGE_S], 0.0), 4)
                 # One strike stays high for three frames, each of which points back at the same moment.
                 if onset_s - self._last_onset_s.get(key, -1.0) < _SHORTEST_REPEAT_S:
+                    if (held := self._held.get(key)) and outputs[contract.ONSET] > (held.confidence or 0):
+                        self._held[key] = replace(held, confidence=round(outputs[contract.ONSET], 2))
                     continue
                 if key in self._held:
                     released.append(self._release(key, onset_s))
@@ -55,7 +57,14 @@ class NoteTracker:
     def _strike(self, key: int, onset_s: float, outputs: list[float]) -> Note:
         pitch, level_db = key + LOWEST_PITCH, round(outputs[contract.LEVEL_DB], 2)
         velocity, sones = self._touch(pitch, level_db, outputs[contract.VELOCITY])
-        self._held[key] = Note(pitch=pitch, onset_s=onset_s, velocity=velocity, level_db=level_db, loudness_sone=sones)
+        self._held[key] = Note(
+            pitch=pitch,
+            onset_s=onset_s,
+            velocity=velocity,
+            level_db=level_db,
+            loudness_sone=sones,
+            confidence=round(outputs[contract.ONSET], 2),
+        )
         self._last_onset_s[key] = onset_s
         return self._held[key]
 
