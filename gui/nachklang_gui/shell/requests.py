@@ -17,8 +17,9 @@ class Practise:
 
     score: Path | None
     against: Path | None = None
+    part: str | None = None
     bars: tuple[int, int] | None = None
-    """The first and the last, as indices into `Score.bars`."""
+    """The first and the last, as indices into `Score.bars`. Play widens a target's as far as judging it needs."""
     hand: Literal["left", "right"] | None = None
     target: "Target | None" = None
     """A finding. Each try is then judged on this alone."""
@@ -47,6 +48,7 @@ class RecordedTake:
     """None without a microphone."""
     score: Path | None = None
     against: Path | None = None
+    part: str | None = None
     piano: str | None = None
     gain_db: float = 0.0
     origin: object = None
