@@ -20,6 +20,7 @@ def add_to(commands: Commands) -> None:
     parser = add_command(commands, "review", "show how a take differs from the score, or from the teacher's", run)
     parser.add_argument("take", nargs="?", type=Path, metavar="TAKE", help="a recording, a MIDI file or a take's JSON")
     parser.add_argument("--score", type=Path, metavar="FILE", help="MusicXML, MXL or MIDI")
+    parser.add_argument("--part", metavar="NAME", help="the score's part that you played, by name or number")
     parser.add_argument("--against", type=Path, metavar="TAKE", help="the teacher's take")
     parser.add_argument("-o", "--output", type=Path, metavar="REPORT.html", help="write a page, and open no window")
     parser.add_argument("--json", action="store_true", help="print the review as JSON, and open no window")
@@ -36,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
 
     options = AnalysisOptions(piano_to_hear(args), args.channel, args.gain or 0.0)
     files = {"score": args.score, "against": args.against, "sound": args.audio, "sensor": args.pedal_sensor}
-    request = Request(take=args.take or Path(), keep=not args.no_keep, **files)
+    request = Request(take=args.take or Path(), part=args.part, keep=not args.no_keep, **files)
     if args.output or args.export or args.json:
         if not args.take:
             raise NachklangError("name the take to review (see nachklang review --help)")

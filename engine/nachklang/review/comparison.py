@@ -3,12 +3,14 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import groupby, pairwise
 
 import numpy as np
 
 from nachklang.music.take import Take
-from nachklang.review.ledger import ledger_of
+from nachklang.review.findings.words import listed
+from nachklang.review.ledger import Teacher, ledger_of
 from nachklang.review.played_notes import Array, Indices, PlayedNotes
 from nachklang.score.following.alignment import Alignment, Place
 from nachklang.score.following.fitting import fit_take
@@ -32,12 +34,13 @@ class Comparison:
         self.end_q = self.onset_q + [note.duration_q for note in self.written]
         self.left = np.array([note.hand == "left" for note in self.written], bool)
         self.visit = np.array([place.visit for place in alignment.places], np.int64)
-        self.ledger = ledger_of(score, take, alignment)
+        theirs = teacher and Teacher(*teacher, _same_places(alignment, teacher[1]))
+        self.ledger = ledger_of(score, take, alignment, theirs)
         turns = [after.bar != before.bar + 1 for before, after in pairwise(alignment.visits)]
         self.stretch_of = np.cumsum([0, *turns])
         """For each visit, the number of its stretch that runs straight through the score."""
         self.own = PlayedNotes(take, alignment.places)
-        self.model = teacher and PlayedNotes(teacher[0], _same_places(alignment, teacher[1]))
+        self.model = theirs and PlayedNotes(theirs.take, theirs.places)
         heard = [player for player in self.players if not player.take.measured]
         self.errors = (heard or self.players)[0].errors
         if self.model and heard:
@@ -53,6 +56,20 @@ class Comparison:
         """Return those of some places that every player struck."""
         return np.asarray(places[np.isfinite(sum(player.velocity[places] for player in self.players))])
 
+    def struck_pitch(self, place: int) -> int:
+        """Return the key that was struck at a place that was not missed."""
+        played = self.alignment.places[place].played
+        assert played is not None
+        return self.own.take.notes[played].pitch
+
+    @cached_property
+    def visits_of(self) -> dict[int, list[int]]:
+        """For each written note that was owed, the visits that came to it."""
+        visits = defaultdict(list)
+        for place in self.alignment.places:
+            visits[place.written].append(place.visit)
+        return visits
+
     def bar_name(self, visit: int) -> str:
         at = self.alignment.visits[visit]
         return clock_text(at.start_s) if self.score.performed else self.score.bars[at.bar].name
@@ -62,12 +79,22 @@ class Comparison:
         chosen = [self.alignment.visits[visit] for visit in sorted(visits)]
         if self.score.performed:
             return f"From {clock_text(chosen[0].start_s)} to {clock_text(math.ceil(chosen[-1].end_s))}"
-        bars = sorted({visit.bar for visit in chosen})
-        runs = [[bar for _, bar in run] for _, run in groupby(enumerate(bars), lambda pair: pair[1] - pair[0])]
-        if len(runs) > _MOST_NAMED:
-            return f"Between bars {self.score.bars[bars[0]].name} and {self.score.bars[bars[-1]].name}"
-        *names, last = ("–".join(dict.fromkeys(self.score.bars[run[end]].name for end in (0, -1))) for run in runs)
-        return f"In bars {', '.join(names)} and {last}" if names else f"In bar{'s' * ('–' in last)} {last}"
+        bars = {visit.bar for visit in chosen}
+        return f"In {self.bars_name(bars)}"
+
+    def bars_name(self, bars: Iterable[int]) -> str:
+        """Such as "bar 6", "bars 3–4 and 9" or "bar 2 of II. Adagio"."""
+        names = []
+        for movement, group in groupby(sorted(bars), lambda bar: self.score.bars[bar].movement):
+            runs = [[bar for _, bar in run] for _, run in groupby(enumerate(group), lambda pair: pair[1] - pair[0])]
+            ends = [[self.score.bars[run[end]].name for end in (0, -1)] for run in runs]
+            if len(runs) > _MOST_NAMED:
+                name = f"{sum(map(len, runs))} bars between {ends[0][0]} and {ends[-1][1]}"
+            else:
+                numbers = listed("–".join(dict.fromkeys(pair)) for pair in ends)
+                name = f"bar {numbers}" if numbers == ends[0][0] else f"bars {numbers}"
+            names.append(f"{name} of {self.score.movements[movement].title}" if self.score.movements else name)
+        return listed(names)
 
     def _passages(self) -> list[list[Indices]]:
         passages: dict[int, list[list[int]]] = defaultdict(list)

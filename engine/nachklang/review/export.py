@@ -2,7 +2,6 @@
 
 import csv
 import io
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -10,7 +9,11 @@ from nachklang.midi.take_export import take_as_midi
 from nachklang.music.keys import pitch_name
 from nachklang.music.note import Note
 from nachklang.pianos.loudness.dynamics import dynamic_mark
+from nachklang.review.comparison import Comparison
+from nachklang.review.findings.words import note_name
+from nachklang.review.ledger import visit_at
 from nachklang.review.preparing import Review
+from nachklang.score.score import ScoreNote
 
 _NOTE_COLUMNS = (
     "take", "bar", "hand", "verdict", "pitch", "name", "onset_s", "release_s", "velocity", "level_db", "loudness_sone",
@@ -48,27 +51,35 @@ def _cell(value: object) -> object:
 def _bars_at(review: Review, times_s: Iterable[float]) -> list[str]:
     if not (comparison := review.comparison) or comparison.score.performed:
         return ["" for _ in times_s]
-    starts_s = [visit.start_s for visit in comparison.alignment.visits]
-    return [comparison.bar_name(max(bisect_right(starts_s, time_s) - 1, 0)) for time_s in times_s]
+    return [comparison.bar_name(visit_at(comparison.alignment, time_s)) for time_s in times_s]
 
 
 def _note_rows(review: Review) -> Iterator[Row]:
-    take, comparison = review.student.take, review.comparison
+    comparison = review.comparison
+    take = comparison.own.take if comparison else review.student.take
     bars = _bars_at(review, (note.onset_s for note in take.notes))
-    about = [[bar, "", "ornament" if comparison else ""] for bar in bars]
+    verdicts = comparison.ledger.played if comparison else [""] * len(bars)
+    about = [[bar, "", verdict] for bar, verdict in zip(bars, verdicts, strict=True)]
     rows: list[tuple[float, list[object]]] = []
     if comparison:
-        for index in comparison.alignment.extra:
-            about[index][2] = "extra"
-        for place, note in zip(comparison.alignment.places, comparison.written, strict=True):
-            bar = "" if comparison.score.performed else comparison.bar_name(place.visit)
-            if place.played is not None:
-                about[place.played] = [bar, note.hand, "wrong" if place.wrong else "right"]
+        for time_s, bar, note, verdict, played in _written(comparison):
+            name = "" if comparison.score.performed else comparison.score.bars[bar].name
+            if played is not None:
+                about[played][:2] = name, note.hand
             else:
-                missed = [bar, note.hand, "missed", note.pitch, pitch_name(note.pitch), place.time_s, *[""] * 5]
-                rows.append((place.time_s, missed))
+                rows.append((time_s, [name, note.hand, verdict, note.pitch, note_name(note), time_s, *[""] * 5]))
     rows += [(note.onset_s, [*words, *_figures(note)]) for note, words in zip(take.notes, about, strict=True)]
     return ([take.source, *row] for _, row in sorted(rows, key=lambda pair: pair[0]))
+
+
+def _written(comparison: Comparison) -> Iterator[tuple[float, int, ScoreNote, str, int | None]]:
+    """Yield each written note with its time, bar and verdict, and the note that was played for it."""
+    alignment, notes = comparison.alignment, comparison.score.notes
+    verdicts = *comparison.ledger.written, *["excused"] * len(alignment.excused)
+    for place, verdict in zip((*alignment.places, *alignment.excused), verdicts, strict=True):
+        yield place.time_s, alignment.visits[place.visit].bar, notes[place.written], verdict, place.played
+    for skip in alignment.skips:
+        yield from ((skip.time_s, notes[index].bar, notes[index], "missed", None) for index in skip.written)
 
 
 def _figures(note: Note) -> Row:

@@ -1,17 +1,24 @@
 """What became of every written note within the stretch that was played, and of every played one."""
 
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from nachklang.music.take import Take
-from nachklang.score.following.alignment import Alignment
+from nachklang.review.certainty import Certainty
+from nachklang.score.following.alignment import Alignment, Lost, Place
 from nachklang.score.score import Score
 
-Written = Literal["right", "wrong", "missed", "not heard"]
-Played = Literal["right", "wrong", "extra", "ornament", "unsure"]
+Written = Literal["right", "wrong", "missed", "excused", "not heard"]
+Played = Literal["right", "wrong", "extra", "ornament", "excused", "unsure"]
 """A recording's notes are "not heard" or "unsure" where the fault may be the microphone's. Those count as none."""
+
+_AS_TEACHER = "played as your teacher does"
+_UNCLEAR = "not clear in your teacher's recording"
+_DROPOUT_NOTES, _DROPOUT_NOTES_HEARD = 3, 6
+_DROPOUT_BARS = 0.7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +31,10 @@ class Ledger:
     """How many notes stand in bars that were left out. They have no place, and count as missed."""
     excused: Mapping[str, int]
     """For each reason, such as "the other hand", how many written notes were not owed."""
+    dropouts: tuple[tuple[int, ...], ...]
+    """The places of each stretch in which one hand was silent while the music went on."""
+    lost: tuple[Lost, ...]
+    """The alignment's, but for those that may be no more than noise in a recording."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -35,25 +46,122 @@ class Ledger:
     @property
     def due(self) -> int:
         """How many written notes were judged."""
-        return len(self.written) - self.written.count("not heard") + self.skipped
+        return sum(count for verdict, count in self.counts.items() if verdict != "extra")
 
     @property
     def is_clean(self) -> bool:
-        return not any(self.counts[verdict] for verdict in ("wrong", "missed", "extra"))
+        return not any(count for verdict, count in self.counts.items() if verdict != "right")
 
 
-def ledger_of(score: Score, take: Take, alignment: Alignment) -> Ledger:
+@dataclass(frozen=True)
+class Teacher:
+    take: Take
+    alignment: Alignment
+    places: Sequence[Place | None]
+    """The teacher's place for each of the student's."""
+
+
+def ledger_of(score: Score, take: Take, alignment: Alignment, teacher: Teacher | None) -> Ledger:
+    certainty = Certainty(score, take, alignment)
+    lost = tuple(stretch for stretch in alignment.lost if certainty.is_playing(stretch.played))
+    lost_notes = {note for stretch in lost for note in stretch.played}
+    lost_visits = {visit for stretch in lost for visit in stretch.visits}
+    dropouts = tuple(_dropouts(score, alignment, certainty))
+    plain = {place for group in (*dropouts, *(each.places for each in alignment.misreadings)) for place in group}
+    excused = Counter(str(place.excuse) for place in alignment.excused)
     played: list[Played] = ["ornament"] * len(take.notes)
     written: list[Written] = []
-    for index in alignment.extra:
-        played[index] = "extra"
-    for place in alignment.places:
-        written.append("missed" if place.played is None else "wrong" if place.wrong else "right")
+    for index, place in enumerate(alignment.places):
+        verdict: Written = "missed" if place.played is None else "wrong" if place.wrong else "right"
+        if verdict != "right" and index not in plain and place.visit not in lost_visits:
+            if not certainty.is_faulty(place):
+                verdict = "not heard"
+            elif teacher and (excuse := _teachers_excuse(score, take, place, teacher, teacher.places[index])):
+                verdict = "excused"
+                excused[excuse] += 1
+        elif verdict == "right" and index in plain:
+            verdict = "missed"
+        written.append(verdict)
         if place.played is not None:
-            played[place.played] = "wrong" if place.wrong else "right"
+            played[place.played] = verdict if verdict in ("right", "wrong", "excused") else "unsure"  # type: ignore[assignment]
+    allowed = _teachers_extras(score, take, alignment, teacher) if teacher else set()
+    for index in alignment.extra:
+        sure = index in lost_notes or certainty.is_extra(index)
+        played[index] = "unsure" if not sure else "excused" if index in allowed - lost_notes else "extra"
     return Ledger(
         written=tuple(written),
         played=tuple(played),
         skipped=sum(len(skip.written) for skip in alignment.skips),
-        excused=Counter(str(place.excuse) for place in alignment.excused),
+        excused=excused,
+        dropouts=dropouts,
+        lost=lost,
     )
+
+
+def _teachers_excuse(score: Score, take: Take, own: Place, teacher: Teacher, theirs: Place | None) -> str | None:
+    """A teacher may play from another edition. A score that was itself heard has notes that nobody played."""
+    if theirs is None:
+        return None
+    if theirs.played is None:
+        return _AS_TEACHER if own.played is None and teacher.take.measured else None
+    if own.played is not None and take.notes[own.played].pitch == teacher.take.notes[theirs.played].pitch:
+        return _AS_TEACHER
+    return _UNCLEAR if score.performed and not Certainty.is_clear(teacher.take, theirs.played) else None
+
+
+def _teachers_extras(score: Score, take: Take, alignment: Alignment, teacher: Teacher) -> set[int]:
+    """Return the extra notes that the teacher adds in the same bar too, or may have without being heard."""
+    if score.performed and not teacher.take.measured:
+        return set(alignment.extra)
+
+    def key_and_bar(of: Take, aligned: Alignment, note: int) -> tuple[int, int]:
+        return of.notes[note].pitch, aligned.visits[visit_at(aligned, of.notes[note].onset_s)].bar
+
+    theirs = {key_and_bar(teacher.take, teacher.alignment, note) for note in teacher.alignment.extra}
+    return {note for note in alignment.extra if key_and_bar(take, alignment, note) in theirs}
+
+
+def visit_at(alignment: Alignment, time_s: float) -> int:
+    """A note that is a little ahead of its chord belongs to the chord's bar."""
+    return max(bisect_right(alignment.visits, time_s + 0.05, key=lambda visit: visit.start_s) - 1, 0)
+
+
+def _dropouts(score: Score, alignment: Alignment, certainty: Certainty) -> Iterator[tuple[int, ...]]:
+    places, visits = alignment.places, alignment.visits
+    notes = [score.notes[place.written] for place in places]
+    bars = [score.bars[visits[place.visit].bar] for place in places]
+    # In bars from the start of the take, on through repeats.
+    moments = [
+        place.visit + (note.onset_q - bar.start_q) / max(bar.end_q - bar.start_q, 1e-6)
+        for place, note, bar in zip(places, notes, bars, strict=True)
+    ]
+    order = sorted((i for i, place in enumerate(places) if not visits[place.visit].lost), key=moments.__getitem__)
+    silent = [not certainty.is_struck(place) for place in places]
+    fewest = _DROPOUT_NOTES if certainty.take.measured else _DROPOUT_NOTES_HEARD
+    for hand in ("left", "right"):
+        others = [index for index in order if notes[index].hand != hand]
+        for run in _silences([index for index in order if notes[index].hand == hand], silent):
+            first, last = run[0], run[-1]
+            length = (
+                moments[last]
+                - moments[first]
+                + notes[last].duration_q / max(bars[last].end_q - bars[last].start_q, 1e-6)
+            )
+            if len(run) >= fewest and moments[last] > moments[first] and length >= _DROPOUT_BARS:
+                meanwhile = [silent[index] for index in others if moments[first] <= moments[index] <= moments[last]]
+                if 2 * sum(meanwhile) <= len(meanwhile):
+                    yield tuple(sorted(run))
+
+
+def _silences(places: Sequence[int], silent: Sequence[bool]) -> Iterator[list[int]]:
+    """Yield the silent places of each run. One key in it may have been struck by the other hand, or misheard."""
+    run: list[int] = []
+    struck = 0
+    for place in places:
+        if silent[place]:
+            run.append(place)
+            struck = max(struck - 1, 0)
+        elif (struck := struck + 2) > min(len(run) - 1, 3):
+            yield from [run] * bool(run)
+            run, struck = [], 0
+    yield from [run] * bool(run)

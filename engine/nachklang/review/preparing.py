@@ -16,7 +16,7 @@ from nachklang.review.findings.choice import MOST_FINDINGS, all_findings
 from nachklang.review.findings.finding import Finding
 from nachklang.review.verdict import verdict
 from nachklang.score.following.alignment import WrongPieceError
-from nachklang.score.following.matching import align
+from nachklang.score.following.fitting import fit_take
 from nachklang.score.reading.files import read_score
 from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
@@ -29,6 +29,8 @@ _TAKES_TO_LEARN_FROM = 4
 class Request:
     take: Path
     score: Path | None = None
+    part: str | None = None
+    """The name or number of the score's part that was played. By default it is found."""
     against: Path | None = None
     sound: Path | None = None
     """The recording to play, where `take` is not one."""
@@ -113,7 +115,7 @@ def _matching(take: Path, reference: Path | None) -> Iterator[None]:
 
 
 def _compare(review: Review, request: Request, options: AnalysisOptions) -> None:
-    score: Score | None = read_score(request.score) if request.score else None
+    score: Score | None = read_score(request.score, request.part) if request.score else None
     # A performance given as the score can be the teacher too.
     performance = score is not None and score.performed and score.notes[0].velocity is not None
     if against := request.against or (request.score if performance else None):
@@ -126,12 +128,15 @@ def _compare(review: Review, request: Request, options: AnalysisOptions) -> None
         return
     with _matching(request.take, request.score or against):
         review.student = analyzed_again(review.student, score, options)
-        alignment = align(score, review.student.take.notes)
+        fit = fit_take(score, review.student.take)
+    review.remarks += fit.remarks
     teacher = None
     if review.teacher:
         with _matching(review.teacher.path, request.score):
-            teacher = review.teacher.take, align(score, review.teacher.take.notes)
-    review.comparison = Comparison(score, review.student.take, alignment, teacher)
+            model = fit_take(score, review.teacher.take)
+        teacher = model.take, model.alignment
+        review.remarks += [f"{review.teacher.path.name}: {remark}" for remark in model.remarks]
+    review.comparison = Comparison(fit.score, fit.take, fit.alignment, teacher)
 
 
 def _keep(review: Review, found: list[Finding]) -> None:

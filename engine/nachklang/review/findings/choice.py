@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from nachklang.review.comparison import Comparison
-from nachklang.review.findings import expression, slips
+from nachklang.review.findings import expression, notes
 from nachklang.review.findings.finding import Detector, Fault, Finding, Kind
 from nachklang.score.score import Hand
 
-DETECTORS: tuple[Detector, ...] = (slips, *expression.DETECTORS)
+DETECTORS: tuple[Detector, ...] = (notes, *expression.DETECTORS)
 KINDS: dict[str, Kind] = {kind.name: kind for detector in DETECTORS for kind in detector.KINDS}
 MOST_FINDINGS = 5
 _AGAIN = 0.6
@@ -20,12 +20,24 @@ def all_findings(comparison: Comparison, detectors: Iterable[Detector] = DETECTO
     by_kind: dict[Kind, list[Fault]] = defaultdict(list)
     for detector in detectors:
         for fault in detector.faults(comparison):
-            by_kind[fault.kind].append(fault)
+            if fault.kind.topic == "notes" or not _is_astray(comparison, fault):
+                by_kind[fault.kind].append(fault)
     findings: list[Finding] = []
     for faults in by_kind.values():
         groups = sorted(_grouped(comparison, faults), key=_weight, reverse=True)
         findings += [_finding(comparison, group, rank) for rank, group in enumerate(groups)]
-    return sorted(findings, key=lambda finding: (not finding.kind.fact, -finding.weight))
+    return sorted(findings, key=_rank)
+
+
+def _rank(finding: Finding) -> tuple[bool, bool, float]:
+    """Facts outrank opinions, but a trifle or the third of a kind does not."""
+    trifle = finding.weight < 1
+    return trifle, not (finding.kind.fact or trifle), -finding.weight
+
+
+def _is_astray(comparison: Comparison, fault: Fault) -> bool:
+    """Where the player has lost the place, that is all there is to say."""
+    return all(comparison.alignment.visits[visit].lost for visit in _visits(comparison, [fault]))
 
 
 def _visits(comparison: Comparison, faults: Iterable[Fault]) -> list[int]:
@@ -33,7 +45,8 @@ def _visits(comparison: Comparison, faults: Iterable[Fault]) -> list[int]:
 
 
 def _bars(comparison: Comparison, faults: Iterable[Fault]) -> list[int]:
-    return sorted({comparison.alignment.visits[visit].bar for visit in _visits(comparison, faults)})
+    visits = comparison.alignment.visits
+    return sorted({bar for each in faults for bar in each.bars or (visits[v].bar for v in _visits(comparison, [each]))})
 
 
 def _weight(faults: Sequence[Fault]) -> float:
@@ -57,8 +70,9 @@ def _grouped(comparison: Comparison, faults: list[Fault]) -> list[list[Fault]]:
     return [*groups, *by_cause.values()]
 
 
-def _hand(comparison: Comparison, places: Iterable[int]) -> Hand | None:
-    hands = {comparison.written[place].hand for place in places}
+def _hand(comparison: Comparison, faults: list[Fault]) -> Hand | None:
+    hands = {fault.hand for fault in faults if not fault.places}
+    hands |= {comparison.written[place].hand for fault in faults for place in fault.places}
     return hands.pop() if len(hands) == 1 else None
 
 
@@ -66,11 +80,13 @@ def _finding(comparison: Comparison, faults: list[Fault], rank: int) -> Finding:
     worst = max(faults, key=lambda fault: fault.weight)
     kind, visits, bars = worst.kind, _visits(comparison, faults), _bars(comparison, faults)
     stretch = comparison.stretch_of[_visits(comparison, [worst])[0]]
-    best = [visit for visit in visits if comparison.stretch_of[visit] == stretch or visit in worst.visits]
+    # The two sides of a jump are heard together.
+    best = [v for v in visits if comparison.stretch_of[v] == stretch or (worst.times_s and v in worst.visits)]
     times_s = [fault.times_s for fault in faults if fault.times_s and _visits(comparison, [fault])[0] in best]
     times_s = times_s or [(comparison.alignment.visits[v].start_s, comparison.alignment.visits[v].end_s) for v in best]
     places = tuple(sorted({place for fault in faults for place in fault.places}))
-    sentences = [comparison.where(visits), worst.observation or kind.observation]
+    opening = worst.opening if _bars(comparison, [worst]) == bars or worst.bars else ""
+    sentences = [opening or comparison.where(visits), worst.observation or kind.observation]
     if rank == 0:
         sentences += [kind.contrast if comparison.model else "", worst.advice or kind.advice]
     elif not worst.observation:
@@ -85,5 +101,5 @@ def _finding(comparison: Comparison, faults: list[Fault], rank: int) -> Finding:
         places=places,
         played=tuple(sorted({note for fault in faults for note in fault.played})),
         weight=_weight(faults) * _AGAIN**rank,
-        hand=_hand(comparison, places),
+        hand=_hand(comparison, faults),
     )

@@ -40,6 +40,8 @@ class Fault:
     weight: float
     """1 is just worth saying, 2 is plain to anyone, and 4 spoils the piece."""
     _: KW_ONLY
+    opening: str = ""
+    """In place of "In bar 6"."""
     observation: str = ""
     """In place of the kind's, to name what happened. Of joined faults, the weightiest speaks."""
     advice: str = ""
@@ -48,6 +50,10 @@ class Fault:
     """Faults of one kind that name the same cause are one finding, however far apart, and join no others."""
     visits: tuple[int, ...] = ()
     """Where it happened, if not in the visits of `places`."""
+    bars: tuple[int, ...] = ()
+    """The score's bars that it is about, if not those of its visits."""
+    hand: Hand | None = None
+    """Whose it is, if it has no places to tell."""
     times_s: tuple[float, float] | None = None
     """What to listen to, if not the whole of those visits."""
     played: tuple[int, ...] = ()

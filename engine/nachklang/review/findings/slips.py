@@ -1,35 +1,191 @@
-"""A bar with several wrong or missing notes."""
+"""Wrong, missing and extra notes that have no larger cause."""
 
-from collections.abc import Iterator
-from itertools import groupby
-
-import numpy as np
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Fault, Kind
+from nachklang.review.findings.misreadings import reminder
+from nachklang.review.findings.slip import Slip
+from nachklang.review.findings.words import beat_words, counted, listed, number
+from nachklang.system.clock import clock_text
 
-_SLIPS = Kind(
+_WRONG = Kind(
     name="wrong-notes",
-    title="Wrong or missing notes",
-    observation="several notes are wrong or missing.",
-    contrast="",
+    topic="notes",
+    fact=True,
+    title="Wrong notes",
+    observation="",
     advice="Take it hands separately, slowly enough to be sure of every note.",
+    joins_within=0,
 )
-KINDS = (_SLIPS,)
+_MISSED = replace(
+    _WRONG,
+    name="missed-notes",
+    title="Missing notes",
+    advice="Play it slowly, and feel each key go right down.",
+)
+_EXTRA = replace(
+    _WRONG,
+    name="extra-notes",
+    title="Extra notes",
+    advice="Play it slowly, and have the fingers over their keys before you strike.",
+)
+KINDS = (_WRONG, _MISSED, _EXTRA)
+_KIND_OF = {"wrong": _WRONG, "missed": _MISSED, "extra": _EXTRA}
+_ONE_WRONG_ADVICE = "Play the bar slowly, until it is right three times running."
+_MOST_NAMED = 3
+_FEWEST_SCATTERED = 3
+"""So many trifles of one kind, each in a place of its own, are said together."""
 
 
-def faults(comparison: Comparison) -> Iterator[Fault]:
-    """A microphone misses soft notes by itself, but it seldom hears the key next door."""
-    places, model = comparison.alignment.places, comparison.model
-    missed_weight, least, least_share = (0.7, 2, 0.08) if comparison.own.take.measured else (0.12, 2.5, 0.2)
-    for _, group in groupby(np.argsort(comparison.visit, kind="stable").tolist(), comparison.visit.__getitem__):
-        bar = [place for place in group if not comparison.written[place].grace]
-        if model:
-            bar = [place for place in bar if np.isfinite(model.velocity[place])]
-        slips = [place for place in bar if places[place].wrong or places[place].played is None]
-        if model and comparison.score.performed and not model.take.measured:
-            # A score that was itself heard has notes that nobody played.
-            slips = [place for place in slips if places[place].wrong]
-        count = sum(1 if places[place].wrong else missed_weight for place in slips)
-        if (weight := count / max(least, least_share * len(bar))) >= 1:
-            yield Fault(_SLIPS, tuple(slips), min(weight, 3))
+def faults(comparison: Comparison, slips: Iterable[Slip]) -> Iterator[Fault]:
+    """A bar with a wrong note takes in its other slips, unless they are part of something longer."""
+    by_verdict: dict[str, list[Slip]] = defaultdict(list)
+    for slip in slips:
+        by_verdict[slip.verdict].append(slip)
+    groups = _neighbours(by_verdict["wrong"])
+    group_of = {slip.bar: group for group in groups for slip in group}
+    for verdict in ("missed", "extra"):
+        trifles: list[list[Slip]] = []
+        for group in _neighbours(by_verdict[verdict]):
+            if all(slip.bar in group_of for slip in group):
+                for slip in group:
+                    group_of[slip.bar].append(slip)
+            else:
+                (trifles if _weight(comparison, group) < 1 else groups).append(group)
+        if len(trifles) < _FEWEST_SCATTERED:
+            groups += trifles
+        else:
+            scattered = _fault(comparison, [slip for group in trifles for slip in group])
+            yield replace(scattered, weight=0.9, cause="scattered")
+    yield from (_fault(comparison, group) for group in groups)
+
+
+def _neighbours(slips: Iterable[Slip]) -> list[list[Slip]]:
+    groups: list[list[Slip]] = []
+    for slip in sorted(slips, key=lambda slip: (slip.bar, slip.note.onset_q, slip.time_s)):
+        if not groups or slip.bar > groups[-1][-1].bar + 1:
+            groups.append([])
+        groups[-1].append(slip)
+    return groups
+
+
+def _distinct(slips: Iterable[Slip]) -> list[Slip]:
+    """The same slip in several tries is one."""
+    return list({slip.identity: slip for slip in slips}.values())
+
+
+def _tries(comparison: Comparison, slips: Sequence[Slip]) -> tuple[list[int], list[int]]:
+    """Return the times through a slip's bar that had it, and all that came to its note."""
+    written = comparison.alignment.places[slips[0].place].written
+    return sorted({slip.visit for slip in slips}), comparison.visits_of[written]
+
+
+def _weight(comparison: Comparison, slips: Sequence[Slip]) -> float:
+    """What comes back in every try has been learnt, and what the last try mended hardly matters."""
+    same: dict[object, list[Slip]] = defaultdict(list)
+    for slip in slips:
+        same[slip.identity].append(slip)
+    weights = []
+    for repeats in same.values():
+        faulty, tries = _tries(comparison, repeats)
+        weights.append(repeats[0].weight * len(faulty) ** 0.3 * (1 if faulty[-1] == tries[-1] else 0.7))
+    return float(min(max(weights) * (sum(weights) / max(weights)) ** 0.3, 4))
+
+
+def _fault(comparison: Comparison, slips: list[Slip]) -> Fault:
+    kind, distinct = _KIND_OF[slips[0].verdict], _distinct(slips)
+    own = [slip for slip in distinct if slip.verdict == slips[0].verdict]
+    opening = comparison.where({slip.visit for slip in slips})
+    one_chord = len({slip.note.onset_q for slip in distinct}) == 1
+    if comparison.score.performed:
+        opening = f"At {clock_text(slips[0].time_s)}" if one_chord else opening
+    elif one_chord:
+        opening += f", {beat_words(comparison.score, slips[0].note)},"
+    sentences = [_what_happened(comparison, own, one_chord=one_chord) + _how_often(comparison, slips) + "."]
+    advice = ""
+    if kind is _WRONG and len(own) == 1:
+        advice = _ONE_WRONG_ADVICE
+        if spelling := own[0].note.spelling:
+            sentences.append(reminder(spelling, own[0].pitch - own[0].note.pitch))
+    elif all(slip.manner == "held" for slip in own):
+        advice = "Keep the key down for the whole length of the note, ties included."
+    besides = [(sum(slip.verdict == verdict for slip in distinct), verdict) for verdict in ("missed", "extra")]
+    if kind is _WRONG and (others := [counted(count, f"{verdict} note") for count, verdict in besides if count]):
+        sentences.append(f"There {'is' if len(distinct) - len(own) == 1 else 'are'} also {listed(others)}.")
+    return Fault(
+        kind,
+        tuple(sorted(slip.place for slip in slips if slip.verdict != "extra")),
+        _weight(comparison, slips),
+        opening=opening,
+        observation=" ".join(filter(None, sentences)),
+        advice=advice,
+        visits=tuple(sorted({slip.visit for slip in slips})),
+        played=tuple(slip.played for slip in slips if slip.verdict == "extra" and slip.played is not None),
+        hand=slips[0].note.hand if len({slip.note.hand for slip in slips}) == 1 else None,
+    )
+
+
+def _how_often(comparison: Comparison, slips: list[Slip]) -> str:
+    """Say which times through, if the bars were played more than once and all the slips came in the same ones."""
+    patterns = set()
+    for each in _distinct(slips):
+        faulty, tries = _tries(comparison, [slip for slip in slips if slip.identity == each.identity])
+        patterns.add(tuple(visit in faulty for visit in tries))
+    if len(patterns) > 1 or len(pattern := patterns.pop()) == 1:
+        return ""
+    if all(pattern):
+        return ", both times" if len(pattern) == 2 else f", all {number(len(pattern))} times"
+    if sum(pattern) == 1 and (pattern[0] or pattern[-1]):
+        return f", the {'first' if pattern[0] else 'second' if len(pattern) == 2 else 'last'} time through"
+    return f", {'once' if sum(pattern) == 1 else counted(sum(pattern), 'time')} out of {number(len(pattern))}"
+
+
+def _what_happened(comparison: Comparison, slips: list[Slip], *, one_chord: bool) -> str:
+    hands = {slip.note.hand for slip in slips}
+    # Nobody has said which hand plays what in a performance that stands in for the score.
+    one_hand = len(hands) == 1 and not comparison.score.performed
+    subject, s = (f"the {slips[0].note.hand} hand", "s") if one_hand else ("you", "")
+    examples = _examples(comparison, slips, one_chord=one_chord)
+    many = len(slips) > _MOST_NAMED
+    if slips[0].verdict == "wrong":
+        names = examples(lambda slip: f"{slip.played_name} instead of {slip.written_name}")
+        return f"{subject} play{s} {counted(len(slips), 'wrong note') + ', such as ' if many else ''}{names}"
+    if slips[0].verdict == "missed":
+        names = examples(lambda slip: slip.written_name)
+        if not comparison.own.take.measured:
+            return f"{counted(len(slips), 'note')} {'is' if len(slips) == 1 else 'are'} not heard: {names}"
+        return f"{subject} leave{s} out {counted(len(slips), 'note') + ', such as ' if many else ''}{names}"
+    manners = {slip.manner for slip in slips}
+    times = counted(len(slips), "time")
+    if manners == {"held"}:
+        again = f"a held note again {times}, such as " if many else ""
+        return f"{subject} strike{s} {again}{examples(lambda slip: slip.played_name)}{'' if many else ' a second time'}"
+    if sum(slip.manner == "brushed" for slip in slips) > 0.8 * len(slips):
+        brushed = [slip for slip in slips if slip.manner == "brushed"]
+        names = _examples(comparison, brushed, one_chord=one_chord)(
+            lambda it: f"{it.played_name} along with {it.written_name}"
+        )
+        return f"{subject} catch{'es' * bool(s)} {f'the key next door {times}, such as ' if many else ''}{names}"
+    if manners == {"searching"} and not many:
+        return f"{subject} tr{'ies' if s else 'y'} {examples(lambda it: f'{it.played_name} before finding {it.written_name}')}"
+    added = "an extra " if len(slips) == 1 else f"{counted(len(slips), 'extra note')}{', such as ' if many else ': '}"
+    return f"you play {added}{examples(lambda slip: slip.played_name)}"
+
+
+def _examples(comparison: Comparison, slips: list[Slip], *, one_chord: bool) -> Callable[[Callable[[Slip], str]], str]:
+    """Return what lists the weightiest few, each with its bar or beat, given how to name one."""
+    count = len(slips) if len(slips) <= _MOST_NAMED else 2
+    weightiest = sorted(sorted(range(len(slips)), key=lambda index: -slips[index].weight)[:count])
+    score, one_bar = comparison.score, len({slip.bar for slip in slips}) == 1
+
+    def place(slip: Slip) -> str:
+        if one_chord:
+            return ""
+        if score.performed:
+            return f" at {clock_text(slip.time_s)}"
+        return f" {beat_words(score, slip.note)}" if one_bar else f" in bar {score.bars[slip.bar].name}"
+
+    return lambda name: listed(name(slips[index]) + place(slips[index]) for index in weightiest)

@@ -1,0 +1,117 @@
+"""Many wrong notes with one cause: a hand in the wrong octave or clef, or a forgotten accidental."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from nachklang.review.comparison import Comparison
+from nachklang.review.findings.finding import Fault, Kind
+from nachklang.review.findings.words import counted, key_name, listed, note_name, number
+from nachklang.score.following.alignment import Misreading
+from nachklang.score.score import Spelling
+
+_OCTAVE = Kind(
+    name="wrong-octave",
+    topic="notes",
+    fact=True,
+    title="A hand in the wrong octave",
+    observation="",
+    advice="Find the first note from middle C, and look out for an 8va sign or a change of clef.",
+)
+_CLEF = replace(_OCTAVE, name="wrong-clef", title="A hand in the wrong clef", advice="Name the first notes aloud.")
+_POSITION = replace(
+    _OCTAVE,
+    name="wrong-position",
+    title="A hand in the wrong position",
+    advice="The shapes are right, so find the first note and the rest will follow.",
+)
+_KEY_SIGNATURE = replace(
+    _OCTAVE,
+    name="key-signature",
+    title="The key signature is forgotten",
+    advice="Play the scale of this key first, and pencil the sign in where you miss it.",
+)
+_ACCIDENTAL = replace(
+    _OCTAVE,
+    name="forgotten-accidental",
+    title="A forgotten accidental",
+    advice="An accidental lasts to the end of its bar, so pencil it in wherever the note comes back.",
+)
+KINDS = (_OCTAVE, _CLEF, _POSITION, _KEY_SIGNATURE, _ACCIDENTAL)
+_INTERVALS = ("a step", "a third", "a fourth", "a fifth", "a sixth", "a seventh", "an octave")
+_HABIT_NOTES = 3
+_HABIT_SHARE = 0.3
+"""Of the chances to forget a sign, from the first time that it was forgotten to the last."""
+
+
+def misplaced_hands(comparison: Comparison) -> Iterator[Fault]:
+    for misreading in comparison.alignment.misreadings:
+        if places := tuple(place for place in misreading.places if comparison.ledger.written[place] == "wrong"):
+            yield _misplaced(comparison, misreading, places)
+
+
+def _misplaced(comparison: Comparison, misreading: Misreading, places: tuple[int, ...]) -> Fault:
+    first, hand = comparison.written[places[0]], f"the {misreading.hand} hand"
+    octaves, steps = divmod(abs(misreading.steps), 7)
+    whole = [f"{number(octaves)} octaves" if octaves > 1 else "an octave"] * bool(octaves)
+    distance = " and ".join(whole + [_INTERVALS[steps - 1]] * bool(steps))
+    away = f"{distance} too {'high' if misreading.steps > 0 else 'low'}"
+    start = f"it starts on {key_name(comparison.struck_pitch(places[0]), first)} instead of {note_name(first)}"
+    kind = {"octave": _OCTAVE, "clef": _CLEF, "position": _POSITION}[misreading.kind]
+    fault = Fault(kind, places, 4, observation=f"{hand} plays {away}: {start}.", cause=f"{hand} {away}")
+    if kind is _CLEF and first.spelling:
+        written, read = ("treble", "bass") if first.spelling.clef == "treble" else ("bass", "treble")
+        observation = f"{hand} plays {away}, as if it were in the {read} clef: {start}."
+        advice = f"It is written in the {written} clef, so name the first few notes aloud before you play them."
+        return replace(fault, observation=observation, advice=advice)
+    return fault
+
+
+def forgotten_sign(spelling: Spelling, semitones: int) -> Kind | None:
+    """Return what was forgotten, if that explains a key so many semitones above the written one."""
+    if spelling.alter != spelling.key_alter:
+        return _ACCIDENTAL if spelling.alter + semitones == spelling.key_alter else None
+    return _KEY_SIGNATURE if spelling.alter and spelling.alter + semitones == 0 else None
+
+
+def reminder(spelling: Spelling, semitones: int) -> str:
+    """Return a sentence on the sign that one wrong note overlooks, or nothing."""
+    kind = forgotten_sign(spelling, semitones)
+    if kind is _KEY_SIGNATURE:
+        return f"The key signature has {spelling.name}."
+    return f"An accidental makes it {_signed(spelling)} here." if kind else ""
+
+
+def _signed(spelling: Spelling) -> str:
+    return spelling.name if spelling.alter else f"{spelling.step}♮"
+
+
+def forgotten_signs(comparison: Comparison, wrong: Iterable[int]) -> Iterator[Fault]:
+    """All of a key signature is one habit. Each accidental is its own."""
+    found: dict[tuple[Kind, str], dict[int, Spelling]] = defaultdict(dict)
+    for place in wrong:
+        note = comparison.written[place]
+        if note.spelling and (kind := forgotten_sign(note.spelling, comparison.struck_pitch(place) - note.pitch)):
+            found[kind, _signed(note.spelling)][place] = note.spelling
+    habits: dict[tuple[Kind, str], dict[int, Spelling]] = defaultdict(dict)
+    for (kind, name), spellings in found.items():
+        if _is_habit(comparison, name, list(spellings)):
+            habits[kind, name if kind is _ACCIDENTAL else "key signature"] |= spellings
+    for (kind, cause), spellings in habits.items():
+        commonest = Counter(replace(each, octave=4) for each in spellings.values()).most_common()
+        written = listed(_signed(each) for each, _ in commonest)
+        played = listed(_signed(replace(each, alter=each.key_alter * (kind is _ACCIDENTAL))) for each, _ in commonest)
+        source = "the key signature" if kind is _KEY_SIGNATURE else "an accidental"
+        times = "twice" if len(spellings) == 2 else counted(len(spellings), "time")
+        observation = f"you play {played} {times} where {source} asks for {written}."
+        yield Fault(kind, tuple(sorted(spellings)), 3.5, observation=observation, cause=cause)
+
+
+def _is_habit(comparison: Comparison, name: str, places: list[int]) -> bool:
+    """Two slips of a semitone far apart are chance, and one note that is wrong in every try is one slip."""
+    notes = {comparison.alignment.places[place].written for place in places}
+    between = comparison.written[min(places) : max(places) + 1]
+    chances = sum(bool(note.spelling and _signed(note.spelling) == name) for note in between)
+    if len(notes) >= _HABIT_NOTES:
+        return len(places) >= _HABIT_SHARE * chances
+    return len(notes) > 1 and len(places) == chances

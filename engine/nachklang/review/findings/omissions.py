@@ -1,0 +1,92 @@
+"""Whole stretches that are not there: bars left out, a place lost, a hand that drops out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from nachklang.review.comparison import Comparison
+from nachklang.review.findings.finding import Fault, Kind
+from nachklang.review.findings.words import counted
+from nachklang.score.following.alignment import Lost, Skip
+from nachklang.system.clock import clock_text
+
+_SKIPPED = Kind(
+    name="skipped-bars",
+    topic="notes",
+    fact=True,
+    title="Bars left out",
+    observation="",
+    advice="Play slowly from the bar before the gap to the bar after it, with your eyes on the score.",
+    joins_within=0,
+    context_bars=1,
+)
+_LOST = Kind(
+    name="lost",
+    topic="notes",
+    fact=True,
+    title="Losing the place",
+    observation="you lose the thread, and the notes are not those of the score.",
+    advice="Learn this place hands separately, and then practise arriving at it from the bar before.",
+    context_bars=1,
+)
+_DROPPED = Kind(
+    name="hand-drops-out",
+    topic="notes",
+    fact=True,
+    title="A hand drops out",
+    observation="",
+    advice="Play that hand alone until it runs by itself, and then add the other at half speed.",
+)
+KINDS = (_SKIPPED, _LOST, _DROPPED)
+_AROUND_S = 2.0
+
+
+def faults(comparison: Comparison) -> Iterator[Fault]:
+    yield from (_skipped(comparison, skip) for skip in comparison.alignment.skips if skip.written)
+    yield from (_lost(comparison, lost) for lost in comparison.ledger.lost)
+    for places in comparison.ledger.dropouts:
+        hand = comparison.written[places[0]].hand
+        silent = "are missing" if comparison.own.take.measured else "are not heard"
+        observation = f"the {hand} hand drops out: {len(places)} of its notes {silent}."
+        advice = f"Play the {hand} hand alone until it runs by itself, and then add the other at half speed."
+        yield Fault(_DROPPED, places, 3.5, observation=observation, advice=advice)
+
+
+def _skipped(comparison: Comparison, skip: Skip) -> Fault:
+    score, visits = comparison.score, comparison.alignment.visits
+    left, reached = visits[max(skip.visit - 1, 0)].bar, visits[skip.visit].bar
+    bars = range(skip.first_bar, skip.last_bar + 1)
+    whole = [bar for bar in bars if bar not in (left, reached)]
+    fault = Fault(
+        _SKIPPED,
+        (),
+        4 if whole else 2.5,
+        visits=(max(skip.visit - 1, 0), skip.visit),
+        bars=tuple(whole or bars),
+        times_s=(max(skip.time_s - _AROUND_S, 0), min(skip.time_s + _AROUND_S, comparison.own.take.duration_s)),
+    )
+    notes = counted(len(skip.written), "note")
+    if score.performed:
+        return replace(fault, opening=f"At {clock_text(skip.time_s)}", observation=f"you jump ahead, over {notes}.")
+    if not whole:
+        advice = "Count the beats aloud as you play it slowly."
+        return replace(fault, observation=f"you jump ahead, and leave out {notes}.", advice=advice)
+    name = comparison.bars_name(whole)
+    route = f"you go from bar {score.bars[left].name} straight to bar {score.bars[reached].name}"
+    observation = f"{'is' if len(whole) == 1 else 'are'} left out: {route}."
+    return replace(fault, opening=name[0].upper() + name[1:], observation=observation)
+
+
+def _lost(comparison: Comparison, lost: Lost) -> Fault:
+    places = tuple(place for place, visit in enumerate(comparison.visit.tolist()) if visit in lost.visits)
+    faulty = tuple(place for place in places if comparison.ledger.written[place] != "right")
+    visits = tuple(lost.visits) or (max(lost.visits.start - 1, 0),)
+    fault = Fault(_LOST, faulty, 4, visits=visits, times_s=(lost.start_s, lost.end_s), played=lost.played)
+    if lost.visits:
+        return fault
+    searching = f"{counted(len(lost.played), 'note')} that the score does not have"
+    if lost.visits.start == 0:
+        observation = f"the music begins only after {searching}."
+        return replace(
+            fault, weight=1, observation=observation, advice="Find the first notes silently before you start."
+        )
+    return replace(fault, observation=f"you lose the thread, and play {searching}.")
