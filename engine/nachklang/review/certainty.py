@@ -1,4 +1,4 @@
-"""Which of a take's faults are beyond doubt: all of MIDI's, and those of a recording that a microphone does not make."""
+"""Which faults are beyond doubt: all of those in MIDI, and in a recording those that a microphone does not make."""
 
 from collections.abc import Sequence
 

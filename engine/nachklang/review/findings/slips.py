@@ -24,7 +24,7 @@ _MISSED = replace(
     _WRONG,
     name="missed-notes",
     title="Missing notes",
-    advice="Play it slowly, and feel each key go right down.",
+    advice="Play it slowly, and listen for every note of each chord.",
 )
 _EXTRA = replace(
     _WRONG,
@@ -35,6 +35,7 @@ _EXTRA = replace(
 KINDS = (_WRONG, _MISSED, _EXTRA)
 _KIND_OF = {"wrong": _WRONG, "missed": _MISSED, "extra": _EXTRA}
 _ONE_WRONG_ADVICE = "Play the bar slowly, until it is right three times running."
+_THIRD_PERSON = {"play": "plays", "leave out": "leaves out", "strike": "strikes", "catch": "catches", "try": "tries"}
 _MOST_NAMED = 3
 _FEWEST_SCATTERED = 3
 """So many trifles of one kind, each in a place of its own, are said together."""
@@ -144,48 +145,50 @@ def _how_often(comparison: Comparison, slips: list[Slip]) -> str:
 
 
 def _what_happened(comparison: Comparison, slips: list[Slip], *, one_chord: bool) -> str:
-    hands = {slip.note.hand for slip in slips}
     # Nobody has said which hand plays what in a performance that stands in for the score.
-    one_hand = len(hands) == 1 and not comparison.score.performed
-    subject, s = (f"the {slips[0].note.hand} hand", "s") if one_hand else ("you", "")
-    examples = _examples(comparison, slips, one_chord=one_chord)
-    many = len(slips) > _MOST_NAMED
+    one_hand = len({slip.note.hand for slip in slips}) == 1 and not comparison.score.performed
+    subject, verb, all_of_them, name = _phrases(slips, measured=comparison.own.take.measured)
+    if one_hand and subject == "you" and all(slip.manner != "stray" for slip in slips):
+        subject, verb = f"the {slips[0].note.hand} hand", _THIRD_PERSON[verb]
+    by_place: dict[str, list[str]] = defaultdict(list)
+    for slip in _examples(slips):
+        by_place["" if one_chord else _place(comparison, slip, slips)].append(name(slip))
+    examples = [listed(names) + place for place, names in by_place.items()]
+    several = f"{all_of_them}, such as " if len(slips) > _MOST_NAMED else ""
+    return f"{subject} {verb} {several}{', and '.join(examples) if len(examples) == 2 else listed(examples)}"
+
+
+def _phrases(slips: list[Slip], *, measured: bool) -> tuple[str, str, str, Callable[[Slip], str]]:
+    """Return a subject, a verb, what to call many such slips, and how to name one."""
+    count, times = len(slips), counted(len(slips), "time")
     if slips[0].verdict == "wrong":
-        names = examples(lambda slip: f"{slip.played_name} instead of {slip.written_name}")
-        return f"{subject} play{s} {counted(len(slips), 'wrong note') + ', such as ' if many else ''}{names}"
+        return "you", "play", counted(count, "wrong note"), lambda it: f"{it.played_name} instead of {it.written_name}"
     if slips[0].verdict == "missed":
-        names = examples(lambda slip: slip.written_name)
-        if not comparison.own.take.measured:
-            return f"{counted(len(slips), 'note')} {'is' if len(slips) == 1 else 'are'} not heard: {names}"
-        return f"{subject} leave{s} out {counted(len(slips), 'note') + ', such as ' if many else ''}{names}"
+        subject, verb = ("you", "leave out") if measured else ("the recording", "lacks")
+        return subject, verb, counted(count, "note"), lambda it: it.written_name
     manners = {slip.manner for slip in slips}
-    times = counted(len(slips), "time")
     if manners == {"held"}:
-        again = f"a held note again {times}, such as " if many else ""
-        return f"{subject} strike{s} {again}{examples(lambda slip: slip.played_name)}{'' if many else ' a second time'}"
-    if sum(slip.manner == "brushed" for slip in slips) > 0.8 * len(slips):
-        brushed = [slip for slip in slips if slip.manner == "brushed"]
-        names = _examples(comparison, brushed, one_chord=one_chord)(
-            lambda it: f"{it.played_name} along with {it.written_name}"
-        )
-        return f"{subject} catch{'es' * bool(s)} {f'the key next door {times}, such as ' if many else ''}{names}"
-    if manners == {"searching"} and not many:
-        return f"{subject} tr{'ies' if s else 'y'} {examples(lambda it: f'{it.played_name} before finding {it.written_name}')}"
-    added = "an extra " if len(slips) == 1 else f"{counted(len(slips), 'extra note')}{', such as ' if many else ': '}"
-    return f"you play {added}{examples(lambda slip: slip.played_name)}"
+        return "you", "strike", f"held notes again {times}", lambda it: f"{it.played_name} a second time"
+    if manners == {"brushed"}:
+        return "you", "catch", f"the key next door {times}", lambda it: f"{it.played_name} along with {it.written_name}"
+    if manners == {"searching"}:
+        return "you", "try", f"a wrong key first {times}", lambda it: f"{it.played_name} before {it.written_name}"
+    article = "an extra " if count <= _MOST_NAMED else ""
+    return "you", "play", counted(count, "extra note"), lambda it: article + it.played_name
 
 
-def _examples(comparison: Comparison, slips: list[Slip], *, one_chord: bool) -> Callable[[Callable[[Slip], str]], str]:
-    """Return what lists the weightiest few, each with its bar or beat, given how to name one."""
-    count = len(slips) if len(slips) <= _MOST_NAMED else 2
-    weightiest = sorted(sorted(range(len(slips)), key=lambda index: -slips[index].weight)[:count])
-    score, one_bar = comparison.score, len({slip.bar for slip in slips}) == 1
+def _examples(slips: list[Slip]) -> list[Slip]:
+    """Return all of a few. Of many, return the weightiest, and another that is as unlike it as can be."""
+    if len(slips) <= _MOST_NAMED:
+        return slips
+    first = max(slips, key=lambda slip: slip.weight)
+    second = max(slips, key=lambda slip: (slip.pitch != first.pitch, slip.bar != first.bar, slip.weight))
+    return [slip for slip in slips if slip is first or slip is second]
 
-    def place(slip: Slip) -> str:
-        if one_chord:
-            return ""
-        if score.performed:
-            return f" at {clock_text(slip.time_s)}"
-        return f" {beat_words(score, slip.note)}" if one_bar else f" in bar {score.bars[slip.bar].name}"
 
-    return lambda name: listed(name(slips[index]) + place(slips[index]) for index in weightiest)
+def _place(comparison: Comparison, slip: Slip, among: list[Slip]) -> str:
+    if comparison.score.performed:
+        return f" at {clock_text(slip.time_s)}"
+    if all(other.bar == slip.bar for other in among):
+        return f" {beat_words(comparison.score, slip.note)}"
+    return f" in bar {comparison.score.bars[slip.bar].name}"
