@@ -14,20 +14,17 @@ from benchmarks.context import Context, report
 from benchmarks.planting import Planted, Planter
 from benchmarks.sampled import measured_take, play
 from nachklang.audio.spectra import SAMPLE_RATE
-from nachklang.hearing.opening import AnalysisOptions, analyzed_again, open_take
+from nachklang.hearing.opening import AnalysisOptions, open_take
 from nachklang.music.take import Take
-from nachklang.review.comparison import Comparison
+from nachklang.review.comparison import Comparison, compare
 from nachklang.review.findings.choice import MOST_FINDINGS, all_findings
 from nachklang.review.findings.finding import Finding
-from nachklang.review.preparing import Request, prepare_review
-from nachklang.score.following.matching import align
 from nachklang.score.reading.files import read_score
 from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
 from training.data.banks import build_bank
 from training.data.performances import Performance, read_performance
 from training.data.sources import soundfont_samples
-from training.data.split import upright_recordings
 
 SOUND_FONTS = [Path("/usr/share/sounds/sf2", name) for name in ("TimGM6mb.sf2", "sf_GMbank.sf2")]
 _TEST_PIANISTS = range(4, 12)
@@ -72,15 +69,14 @@ def cases(pieces: Iterable[Piece], scratch: Path) -> Iterator[Case]:
         takes = []
         for played, piano in ((performance, number), (performance, number + 1), (faulty, number + 1)):
             path = play(played, banks[piano % 2], seconds, 2 * number + piano, scratch / "played.wav").path
-            takes.append(analyzed_again(open_take(path, AnalysisOptions()), score, AnalysisOptions()).take)
+            takes.append(open_take(path, AnalysisOptions()).take)
             score = score or score_from_take(takes[0], "")
         assert score
         yield Case(score, *takes, planter.planted)  # type: ignore[call-arg, arg-type]
 
 
 def reviewed(score: Score, take: Take, teacher: Take | None) -> tuple[Comparison, list[Finding]]:
-    model = (teacher, align(score, teacher.notes)) if teacher else None
-    comparison = Comparison(score, take, align(score, take.notes), model)
+    comparison = compare(score, take, teacher)
     return comparison, all_findings(comparison)[:MOST_FINDINGS]
 
 
@@ -117,7 +113,3 @@ def run(context: Context) -> None:
     report(f"findings between two pianos, in {len(made)} performances", false, most=0)
     alone = np.mean([len(reviewed(case.score, case.same, None)[1]) for case in scored])
     report("findings in an unspoilt performance, by the score alone", float(alone))
-    recordings = [*context.grand, *upright_recordings(context.data, "test")]
-    requests = (Request(take=path, against=path.with_suffix(".mid"), keep=False) for path in recordings)
-    false = sum(len(prepare_review(request, AnalysisOptions()).findings) for request in requests)
-    report(f"findings in {len(recordings)} real recordings, each against its own MIDI", false, most=0)

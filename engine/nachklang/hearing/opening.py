@@ -1,7 +1,7 @@
 """Open whatever a user gives as a take: its JSON, a recording, or a MIDI performance."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from nachklang.music.pedal_polarity import normalised
 from nachklang.music.take import Take
 from nachklang.music.take_files import load_take
 from nachklang.pianos.profile import Profile
-from nachklang.score.score import Score
+from nachklang.pianos.velocity_range import in_usual_range
 from nachklang.system.errors import file_errors
 
 
@@ -63,18 +63,5 @@ def open_take(path: Path, options: AnalysisOptions) -> OpenedTake:
     if take.clipped_samples:
         remarks.append("The recording clips, so its loudest notes may read too soft.")
     played_at = datetime.fromtimestamp(int((sound or path).stat().st_mtime)).astimezone()
-    return OpenedTake(
-        path=path, take=take, played_at=played_at, sound=sound, remarks=tuple(f"{path.name}: {r}" for r in remarks)
-    )
-
-
-def analyzed_again(opened: OpenedTake, score: Score | None, options: AnalysisOptions) -> OpenedTake:
-    """A recording is listened to more closely, with its score if it has one. A take that was saved stays as it is."""
-    if opened.sound != opened.path:
-        return opened
-    from nachklang.hearing.with_score import with_fitted_levels, with_score
-
-    if score:
-        return replace(opened, take=with_score(opened.take, opened.path, score, in_context=False, **vars(options)))
-    notes = with_fitted_levels(opened.take.notes, opened.path, channel=options.channel, gain_db=options.gain_db)
-    return replace(opened, take=replace(opened.take, notes=notes))
+    named = [f"{path.name}: {remark}" for remark in remarks] + ([take.damage] if take.damage else [])
+    return OpenedTake(path=path, take=in_usual_range(take), played_at=played_at, sound=sound, remarks=tuple(named))

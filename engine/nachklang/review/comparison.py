@@ -8,12 +8,13 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from nachklang.hearing.faint_notes import with_written_notes
 from nachklang.music.take import Take
 from nachklang.review.findings.words import listed
 from nachklang.review.ledger import Teacher, ledger_of
 from nachklang.review.played_notes import Array, Indices, PlayedNotes
 from nachklang.score.following.alignment import Alignment, Place
-from nachklang.score.following.fitting import fit_take
+from nachklang.score.following.fitting import Fit, fit_take
 from nachklang.score.score import Score
 from nachklang.system.clock import clock_text
 
@@ -107,9 +108,14 @@ class Comparison:
         return [[np.array(chord) for chord in chords] for chords in passages.values()]
 
 
+def fitted(score: Score, take: Take) -> Fit:
+    """Lay a take against a score, which decides the notes that were heard only faintly. Raises WrongPieceError."""
+    return fit_take(score, with_written_notes(take, score))
+
+
 def compare(score: Score, take: Take, teacher: Take | None = None) -> Comparison:
     """Raises WrongPieceError. The comparison's score and take are those of `fit_take`."""
-    fit, model = fit_take(score, take), teacher and fit_take(score, teacher)
+    fit, model = fitted(score, take), teacher and fitted(score, teacher)
     return Comparison(fit.score, fit.take, fit.alignment, model and (model.take, model.alignment))
 
 

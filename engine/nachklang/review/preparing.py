@@ -5,18 +5,17 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from nachklang.hearing.opening import AnalysisOptions, OpenedTake, analyzed_again, is_recording, open_take
+from nachklang.hearing.opening import AnalysisOptions, OpenedTake, is_recording, open_take
 from nachklang.music.take import Take
 from nachklang.music.take_files import load_take
 from nachklang.pedalling.segments import PedalSegment, find_segments
 from nachklang.pedalling.sensor import with_sensor
 from nachklang.review import history
-from nachklang.review.comparison import Comparison
+from nachklang.review.comparison import Comparison, fitted
 from nachklang.review.findings.choice import MOST_FINDINGS, all_findings
 from nachklang.review.findings.finding import Finding
 from nachklang.review.verdict import verdict
 from nachklang.score.following.alignment import WrongPieceError
-from nachklang.score.following.fitting import fit_take
 from nachklang.score.reading.files import read_score
 from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
@@ -70,15 +69,15 @@ class Review:
 
 
 def analysis_s(request: Request) -> float:
-    """Return how much audio `prepare_review` will report as its progress. With a score, it listens twice."""
+    """Return how much audio `prepare_review` will report as its progress."""
     from nachklang.audio.files import AudioFile
 
     total_s = 0.0
-    for path, again in ((request.take, request.score or request.against), (request.against, request.score)):
+    for path in (request.take, request.against):
         with suppress(NachklangError):
             if path and is_recording(path):
                 with AudioFile(path) as audio:
-                    total_s += audio.duration_s * (2 if again else 1)
+                    total_s += audio.duration_s
     return total_s
 
 
@@ -120,23 +119,19 @@ def _compare(review: Review, request: Request, options: AnalysisOptions) -> None
     performance = score is not None and score.performed and score.notes[0].velocity is not None
     if against := request.against or (request.score if performance else None):
         # Channel and gain belong to the student's recording.
-        theirs = AnalysisOptions(progress=options.progress)
-        with _matching(against, request.score):
-            review.teacher = analyzed_again(open_take(against, theirs), score, theirs)
+        review.teacher = open_take(against, AnalysisOptions(progress=options.progress))
         score = score or score_from_take(review.teacher.take, against.stem)
     if score is None:
         return
     with _matching(request.take, request.score or against):
-        review.student = analyzed_again(review.student, score, options)
-        fit = fit_take(score, review.student.take)
+        fit = fitted(score, review.student.take)
     review.remarks += fit.remarks
-    teacher = None
+    model = None
     if review.teacher:
         with _matching(review.teacher.path, request.score):
-            model = fit_take(score, review.teacher.take)
-        teacher = model.take, model.alignment
+            model = fitted(score, review.teacher.take)
         review.remarks += [f"{review.teacher.path.name}: {remark}" for remark in model.remarks]
-    review.comparison = Comparison(fit.score, fit.take, fit.alignment, teacher)
+    review.comparison = Comparison(fit.score, fit.take, fit.alignment, model and (model.take, model.alignment))
 
 
 def _keep(review: Review, found: list[Finding]) -> None:
