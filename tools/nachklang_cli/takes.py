@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> None:
                 say(f"{player.name}: " * (len(everyone) > 1) + standing.piece.title)
             for kept in standing.compared:
                 summary = kept.summary
-                right, found = f"{summary.share_right or 0:4.0%} right", counted(len(summary.findings), "finding")
+                right, found = f"{summary.right_text:>4} right", counted(len(summary.findings), "finding")
                 say(f"  {summary.played_at:%Y-%m-%d %H:%M}  {right}  {found:11}  {summary.source}  {kept.path}")
         for line in troubles:
             warn(line)

@@ -7,7 +7,7 @@ from typing import Any
 
 from nachklang.review.library.names import typed_name
 from nachklang.review.library.players import Player
-from nachklang.review.library.takes import kept_takes
+from nachklang.review.library.takes import Summary, kept_takes
 from nachklang.system.errors import NachklangError
 from nachklang.system.storage import read_document, write_document
 
@@ -41,13 +41,21 @@ class Piece:
     def can_be_followed(self) -> bool:
         return bool(self.score or self.teacher)
 
+    @property
+    def is_by_the_clock(self) -> bool:
+        """Whether a performance stands in for the score, so that its bars are named by the time."""
+        return ":" in self.bar_name(0)
+
+    def tempo_text(self, summary: Summary) -> str:
+        return f"{summary.tempo_bpm:.0f}{'%' * self.is_by_the_clock}" if summary.tempo_bpm else ""
+
     def bar_name(self, bar: int) -> str:
         return self.bar_names[bar] if 0 <= bar < len(self.bar_names) else str(bar + 1)
 
     def bars_text(self, first: int, last: int) -> str:
-        """Return "bar 4" or "bars 4–6". With no score, the bars are named by the teacher's clock: "at 0:12"."""
+        """Return "bar 4", "bars 4–6" or "at 0:12"."""
         names = self.bar_name(first), self.bar_name(last)
-        if ":" in names[0]:
+        if self.is_by_the_clock:
             return f"at {names[0]}"
         return f"bar {names[0]}" if names[0] == names[1] else f"bars {names[0]}–{names[1]}"
 

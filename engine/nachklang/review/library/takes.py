@@ -78,6 +78,11 @@ class Summary:
     def share_right(self) -> float | None:
         return self.notes_right / self.notes_due if self.notes_due else None
 
+    @property
+    def right_text(self) -> str:
+        """It is rounded down, so that 100% means every note."""
+        return f"{100 * self.notes_right // self.notes_due}%" if self.notes_due else ""
+
 
 @dataclass(frozen=True)
 class Kept:

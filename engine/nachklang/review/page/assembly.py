@@ -3,56 +3,80 @@
 import base64
 import hashlib
 import json
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from html import escape
-from importlib.resources import files
+from pathlib import Path
 from string import Template
 
 from nachklang.hearing.opening import OpenedTake
+from nachklang.review.comparison import Comparison
+from nachklang.review.library.pieces import load_piece
+from nachklang.review.library.progress import progress
 from nachklang.review.page import sections
 from nachklang.review.page.data import page_data
 from nachklang.review.page.engraving import Engraver, Engraving
-from nachklang.review.page.sound import as_mp3
+from nachklang.review.page.sound import as_flac
+from nachklang.review.page.takes_table import gone_with, takes_table
+from nachklang.review.page.tally import tally
 from nachklang.review.preparing import Review
 from nachklang.system.errors import NachklangError
 
-_SCRIPTS = ("take.js", "player.js", "score.js", "roll.js", "dynamics.js", "page.js")
+_SCRIPTS = ("take.js", "pen.js", "player.js", "score.js", "roll.js", "charts.js", "page.js")
 
 
 def _asset(name: str) -> str:
-    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def review_page(review: Review, channel: int | None = None) -> bytes:
     """What cannot be engraved or played is added to the review's remarks. `channel` is of the student's recording."""
-    comparison, engraver = review.comparison, None
-    if comparison and comparison.score.musicxml:
-        engraver = Engraver(comparison.score.musicxml, {note.id for note in comparison.written})
-    with ThreadPoolExecutor() as threads:
-        players = [("student", review.student, channel), ("teacher", review.teacher, None)]
-        sounds = [threads.submit(_audio, review, name, opened, own) for name, opened, own in players if opened]
+    engraver = _engraver(review.comparison) if review.comparison else None
+    try:
+        audio = _audio(review, "student", review.student, channel)
+        audio += _audio(review, "teacher", review.teacher, None) if review.teacher else ""
+    finally:
         engraving = engraver.result() if engraver else None
-        audio = "".join(sound.result() for sound in sounds)
     if engraver and not engraving:
         review.remarks.append("The score could not be engraved; export it again as MusicXML to see it here.")
     script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
     font = f"@font-face{{font-family:Leipzig;src:url(data:font/woff2;base64,{engraving.font})}}" if engraving else ""
     page = Template(_asset("page.html")).substitute(
-        title=escape(review.title),
+        _told(review),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         style=_asset("page.css") + (font if engraving and engraving.font else ""),
-        heading=sections.heading(review),
-        findings=sections.findings(review),
+        tally=tally(review),
+        remarks=sections.remarks(review),
         score=_score(engraving),
-        note_count=sections.note_count(review),
         pedal_count=sections.pedal_count(review),
-        progress=sections.progress(review),
         downloads=sections.downloads(review),
-        audio=audio,
         data=json.dumps(page_data(review), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        audio=audio,
         script=script,
     )
     return page.encode(errors="replace")
+
+
+def _told(review: Review) -> dict[str, str]:
+    """Return the parts that the library has a say in, if the take is kept there."""
+    title, name = review.title, review.student.path.name
+    parts = {"findings": sections.findings(review), "gone": "", "takes": ""}
+    with suppress(NachklangError, StopIteration):
+        if review.kept_at:
+            standing = progress(load_piece(review.kept_at.parent))
+            kept = next(each for each in standing.takes if each.path == review.kept_at)
+            name = kept.summary.source
+            title = name if standing.piece.is_unmatched else standing.piece.title
+            parts |= {"gone": gone_with(standing, kept), "takes": takes_table(standing, kept)}
+            if kept.summary.bars and not review.comparison:
+                parts["findings"] = sections.earlier_findings(standing.piece, kept.summary)
+    return parts | {"title": escape(title), "heading": sections.heading(review, title, name)}
+
+
+def _engraver(comparison: Comparison) -> Engraver | None:
+    score, alignment = comparison.score, comparison.alignment
+    written = [place.written for place in (*alignment.places, *alignment.excused)]
+    written += [index for skip in alignment.skips for index in skip.written]
+    return Engraver(score.musicxml, {score.notes[index].id for index in written}) if score.musicxml else None
 
 
 def _score(engraving: Engraving | None) -> str:
@@ -65,10 +89,10 @@ def _score(engraving: Engraving | None) -> str:
 def _audio(review: Review, name: str, opened: OpenedTake, channel: int | None) -> str:
     synthetic = opened.sound is None
     try:
-        content = as_mp3(opened.take, opened.sound, channel)
+        content = as_flac(opened.take, opened.sound, channel)
     except NachklangError as error:
         review.remarks.append(f"{error}; the notes are played on a synthetic piano instead")
-        content, synthetic = as_mp3(opened.take, None), True
+        content, synthetic = as_flac(opened.take, None), True
     # A browser seeks badly in a data URL, so the script makes a file of this.
-    attributes = f'type="audio/mpeg" id="{name}-sound"' + " data-synthetic" * synthetic
+    attributes = f'type="audio/flac" id="{name}-sound"' + " data-synthetic" * synthetic
     return f"<script {attributes}>{base64.b64encode(content).decode()}</script>"

@@ -16,7 +16,7 @@ function refresh() {
   for (const who of ["student", "teacher"]) byId(who).ariaPressed = player.who === who;
   score.update(moved);
   roll.update(moved);
-  dynamics.update(false);
+  for (const chart of charts) chart.update(false);
 }
 
 function layOut() {
@@ -29,7 +29,7 @@ function layOut() {
   score.box.style.setProperty("--zoom", clamp(Math.sqrt(ZOOMS[zoom]), 0.6, 2) * Math.max(760 / score.box.clientWidth, 1));
   score.repaint();
   roll.layOut(ZOOMS[zoom]);
-  dynamics.update(true);
+  for (const chart of charts) chart.update(true);
   refresh();
 }
 
@@ -65,6 +65,7 @@ const KEYS = {
 addEventListener("keydown", (event) => {
   const act = KEYS[event.key.toLowerCase()];
   if (!act || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.key === " " && event.target.closest("button, summary")) return;
   event.preventDefault();
   act();
 });
@@ -74,27 +75,42 @@ byId("in").onclick = KEYS["+"];
 byId("out").onclick = KEYS["-"];
 byId("who").hidden = !hasTeacher;
 for (const who of ["student", "teacher"]) byId(who).onclick = () => player.hear(who);
-document.querySelectorAll(".finding").forEach((card, number) => {
-  const { start, end } = take.findings[number];
-  for (const button of card.querySelectorAll("button")) {
+// After a click with the mouse, Space plays and pauses, where it would press that button again.
+addEventListener("click", (event) => event.detail && event.target.closest("button, summary")?.blur());
+
+take.findings.forEach(({ start, end, bars }, number) => {
+  const card = document.querySelectorAll(".finding")[number];
+  const show = () => {
+    player.mark([start, end], player.looping);
+    player.seek(start - LEAD_IN);
+    score.reveal(bars);
+    (score.systems.length ? score : roll).box.scrollIntoView({ behavior: "smooth", block: "nearest" });
+  };
+  card.querySelector("h3").onclick = show;
+  for (const button of card.querySelectorAll("[data-play]")) {
     button.hidden = button.dataset.play === "teacher" && !hasTeacher;
     button.onclick = () => {
       player.hear(button.dataset.play);
-      player.mark([start, end], player.looping);
-      player.seek(start - LEAD_IN);
+      show();
       player.play();
-      (score.systems.length ? score : roll).box.scrollIntoView({ behavior: "smooth", block: "nearest" });
     };
   }
+  card.querySelector("[data-practise]").onclick = () => {
+    player.pause();
+    // The application listens to the console, which needs no script or address of its own in the page.
+    console.info(`practise ${number}`);
+  };
 });
 
+/** The application asks for a theme and says that it is there, as in #dark,app. */
 const dark = matchMedia("(prefers-color-scheme: dark)");
 function chooseTheme() {
-  const asked = location.hash.slice(1);
+  const [asked, host] = location.hash.slice(1).split(",");
   document.documentElement.dataset.theme = Object.hasOwn(take.colours, asked) ? asked : dark.matches ? "dark" : "light";
+  document.documentElement.toggleAttribute("data-app", host === "app");
   layOut();
 }
-for (const view of [score, roll, dynamics]) view.start();
+for (const view of [score, roll, ...charts]) view.start();
 player.changed = refresh;
 dark.addEventListener("change", chooseTheme);
 addEventListener("hashchange", chooseTheme);

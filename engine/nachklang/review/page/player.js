@@ -1,12 +1,16 @@
 // Playback. The cursor stays on the student's clock, whoever is heard.
 const LEAD_IN = 0.25;
 
+function bytesOf(text) {
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
 function openSound(name) {
   const holder = byId(`${name}-sound`);
   if (!holder) return null;
-  const text = atob(holder.textContent);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const bytes = Uint8Array.fromBase64?.(holder.textContent) ?? bytesOf(atob(holder.textContent));
   const audio = new Audio(URL.createObjectURL(new Blob([bytes], { type: holder.type })));
   audio.synthetic = "synthetic" in holder.dataset;
   holder.remove();

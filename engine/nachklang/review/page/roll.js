@@ -74,7 +74,11 @@ const roll = {
     const band = ([from, to], colour, opacity) => pen.box(this.x(from), 0, this.x(to) - this.x(from), pen.height, colour, opacity);
     const octaves = [24, 36, 48, 60, 72, 84, 96, 108].filter((pitch) => pitch > this.lowest && pitch < this.highest);
     for (const pitch of octaves) pen.line([[0, y(pitch)], [pen.width, y(pitch)]], look.line);
-    for (const finding of take.findings) band([finding.start, finding.end], look.warning, 0.09);
+    for (const finding of shownFindings) band([finding.start, finding.end], look.warning, 0.1);
+    for (const { time } of take.skips) {
+      pen.line([[this.x(time) - 3, 0], [this.x(time) - 3, floor]], look.wrong, 1.5, [5, 4]);
+      pen.text("bars skipped", this.x(time) + 2, 30, look.wrong);
+    }
     if (this.dragged ?? player.passage) band(this.dragged ?? player.passage, look.pedal, 0.13);
 
     const visits = take.visits.slice(visitAt(start), visitAt(end) + 1);
@@ -89,14 +93,15 @@ const roll = {
     for (const note of this.notesBetween(start, end)) {
       const width = Math.max((note.release - note.onset) * this.pixelsPerSecond - 1, 3);
       pen.box(this.x(note.onset), y(note.pitch) - thick / 2, width, thick, look.shade(note.level));
-      if (note.slip) pen.disc(this.x(note.onset) + 2, y(note.pitch), 6, look.warning, 1.5);
+      if (note.slip) pen.disc(this.x(note.onset) + 2, y(note.pitch), 6, look.wrong, 1.5);
     }
-    for (const { time, pitch } of visits.flatMap((visit) => visit.places).filter((place) => !place.note)) {
+    for (const { time, pitch, verdict } of visits.flatMap((visit) => visit.places)) {
+      if (verdict !== "missed" && verdict !== "not heard") continue;
       const [x, top, bottom] = [this.x(time), y(pitch) - thick / 2, y(pitch) + thick / 2];
-      pen.line([[x, top], [x + 12, top], [x + 12, bottom], [x, bottom], [x, top]], look.faint, 1, [2, 2]);
+      pen.line([[x, top], [x + 12, top], [x + 12, bottom], [x, bottom], [x, top]], verdict === "missed" ? look.wrong : look.faint, 1, [2, 2]);
     }
     this.drawPedal(pen, floor + 8, start, end);
-    take.findings.forEach((finding, number) => pen.badge(number, this.x(finding.end) - 13 - 4 * number, 13));
+    shownFindings.forEach((finding, number) => pen.badge(number, this.x(finding.end) - 13 - 4 * number, 13));
     pen.line([[this.x(player.time), 0], [this.x(player.time), pen.height]], look.ink, 1.5);
 
     pen.box(0, 0, this.gutter - 2, pen.height, look.panel);

@@ -1,4 +1,5 @@
 // The engraved score. A system is painted when it comes into view, and again when a repeat brings other playing.
+const LABEL = "bold 12px system-ui, sans-serif";
 const score = {
   box: byId("score"),
   heads: new Map(),
@@ -15,11 +16,11 @@ const score = {
     const systems = new Map();
     for (const line of this.box.querySelectorAll(".line")) systems.set(line, { line, bars: [], seen: false, stale: true });
     this.systems = [...systems.values()];
-    for (const visit of take.visits) {
+    for (const visit of [...take.visits, ...this.skippedBars()]) {
       const element = visit.places.map((place) => this.heads.get(place.ids[0])).find(Boolean)?.closest(".measure");
       const known = this.bars.get(visit.bar);
       // After a false start, the fuller attempt is the one to see.
-      if (known && visit.places.length > known.visit.places.length) known.visit = visit;
+      if (known && !visit.skipped && visit.places.length > known.visit.places.length) known.visit = visit;
       if (element && !known) {
         const bar = { element, visit, system: systems.get(element.closest(".line")) };
         this.bars.set(visit.bar, bar);
@@ -36,6 +37,24 @@ const score = {
       system.line.addEventListener("mousedown", (event) => event.preventDefault());
     }
     byId("score-section").hidden = !this.systems.length;
+  },
+
+  /** They look like visits that take no time. */
+  skippedBars() {
+    const bars = new Map();
+    for (const { time, notes } of take.skips) {
+      for (const [bar, ...ids] of notes) {
+        if (!bars.has(bar)) bars.set(bar, { bar, start: time, end: time, skipped: true, places: [] });
+        bars.get(bar).places.push({ time, ids, verdict: "skipped" });
+      }
+    }
+    return bars.values();
+  },
+
+  /** Scroll to the first of some bars that is engraved. */
+  reveal(bars) {
+    const line = bars.map((bar) => this.bars.get(bar)).find(Boolean)?.system.line;
+    if (line) this.box.scrollTo({ top: line.offsetTop - 4, behavior: "smooth" });
   },
 
   repaint() {
@@ -72,31 +91,43 @@ const score = {
     system.stale = false;
     for (const bar of system.bars) this.measure(system, bar);
     const pen = penFor(system.line.querySelector("canvas"));
+    const floor = pen.height - 42;
     for (const bar of system.bars) {
       const { visit, left, right } = bar;
       const within = (start, end) => visit.start < end - 0.1 && visit.end > start + 0.1;
-      if (player.passage && within(...player.passage)) pen.box(left, 0, right - left, pen.height - 42, look.pedal, 0.13);
-      let badges = 0;
-      take.findings.forEach((finding, number) => {
-        const visits = take.visits.slice(finding.first, finding.last + 1);
-        if (!visits.some((each) => each.bar === visit.bar)) return;
-        pen.box(left, 0, right - left, pen.height - 42, look.warning, 0.09);
-        if (visits[0].bar === visit.bar) pen.badge(number, right - 13 - 21 * badges++, 13);
-      });
-      pen.pedal(left, right, pen.height - 40, 26, (x) => interpolate(bar.times, x));
-      for (const place of visit.places) for (const id of place.ids) this.colour(place, this.heads.get(id), system, pen);
+      if (player.passage && within(...player.passage)) pen.box(left, 0, right - left, floor, look.pedal, 0.13);
+      const touching = shownFindings.filter(({ bars }) => bars.includes(visit.bar));
+      if (touching.length) pen.box(left, 0, right - left, floor, look.warning, 0.1);
+      touching
+        .filter(({ bars }) => !bars.includes(visit.bar - 1))
+        .forEach((finding, count) => pen.badge(take.findings.indexOf(finding), right - 13 - 21 * count, 13));
+      for (const place of visit.places) for (const id of place.ids) this.colour(place, id, system, pen, visit);
+      if (visit.skipped || visit.lost) {
+        pen.text(visit.skipped ? "skipped" : "lost", (left + right) / 2, floor - 8, look.wrong, "center", LABEL);
+      }
+      if (visit.skipped) continue;
+      pen.pedal(left, right, floor + 2, 26, (x) => interpolate(bar.times, x));
+      let free = 0;
+      for (const { onset, pitch } of visit.lost ? [] : visit.extras) {
+        const x = interpolate(bar.points, onset) - 6;
+        if (x >= free) free = x + pen.text(`+${noteName(pitch)}`, x, floor - 7, look.wrong, "left", LABEL) + 3;
+      }
     }
   },
 
-  colour(place, head, system, pen) {
+  colour(place, id, system, pen, visit) {
+    const [head, { note, verdict }] = [this.heads.get(id), place];
     if (!head) return;
-    head.style.fill = head.style.color = place.note ? look.shade(place.note.level) : look.unplayed;
+    const slip = verdict === "wrong" || verdict === "missed";
+    head.style.fill = head.style.color = verdict === "right" ? look.shade(note.level) : look.unplayed;
     const tip = head.querySelector("title") ?? head.appendChild(document.createElementNS(head.namespaceURI, "title"));
-    tip.textContent = place.note ? describe(place.note) : `${noteName(place.pitch)}, ${take.measured ? "missed" : "not heard"}`;
-    if (place.wrong && system.line.contains(head)) {
-      const [x, y, width] = this.centre(system, head);
-      pen.disc(x, y, width * 0.85, look.warning, 2);
-    }
+    tip.textContent =
+      verdict === "right" ? describe(note)
+      : verdict === "wrong" ? `${noteName(note.pitch)} was played for ${noteName(place.pitch)}`
+      : place.pitch ? `${noteName(place.pitch)}, ${verdict}` : verdict;
+    if (!slip || visit.lost || id !== place.ids[0] || !system.line.contains(head)) return;
+    const [x, y, width] = this.centre(system, head);
+    pen.disc(x, y, width * 0.85, look.wrong, 2, note ? [] : [3, 3]);
   },
 
   clicked(system, event) {

@@ -14,32 +14,57 @@ from nachklang.audio.files import AudioFile
 from nachklang.audio.resampling import Resampler
 from nachklang.music.events import Events, Trail
 from nachklang.music.take import Take
+from nachklang.pianos.velocity_range import take_excess_steps
+from nachklang.system.errors import NachklangError
 
 _RATE = 22_050
+_BITS = 13
+"""Its rounding lies 80 dB under full scale. Each further bit would add a fifth to the page."""
 _LOUDEST_NOTE_DB = -22.0
+_MOST_GAIN_DB = 30.0
+_PEAK_DB, _FAINTEST_PEAK_DB = -4.0, -50.0
+_STEADY_NOISE_DB = 4.0
 _BLOCK = 1 << 16
 _PARTIALS = 8
 _LONGEST_RING_S = 6.0
 _DAMPING_S = 0.25
 
 
-def as_mp3(take: Take, recording: Path | None, channel: int | None = None) -> bytes:
-    """At a constant bit rate, so that a browser seeks exactly."""
+def as_flac(take: Take, recording: Path | None, channel: int | None = None) -> bytes:
+    """FLAC is twice the size of MP3, but is encoded in a twentieth of the time, and a browser seeks in it exactly."""
     content = io.BytesIO()
-    options = {"format": "MP3", "bitrate_mode": "CONSTANT", "compression_level": 0.72}
-    with soundfile.SoundFile(content, "w", _RATE, 1, **options) as file:
+    with soundfile.SoundFile(content, "w", _RATE, 1, "PCM_16", format="FLAC", compression_level=0.4) as file:
         for block in _recorded(take, recording, channel) if recording else _synthesised(take):
-            file.write(np.tanh(np.nan_to_num(block)))
+            steps = np.rint(np.tanh(np.nan_to_num(block)) * np.float32(2 ** (_BITS - 1) - 1))
+            file.write(steps.astype(np.int16) << (16 - _BITS))
     return content.getvalue()
 
 
 def _recorded(take: Take, path: Path, channel: int | None) -> Iterator[NDArray[np.float32]]:
-    loudest_db = max((note.level_db for note in take.notes), default=0.0)
-    gain = np.float32(1 if take.measured else 10 ** (np.clip(_LOUDEST_NOTE_DB - loudest_db, 0, 30) / 20))
+    if take.measured:
+        gain_db = _PEAK_DB - _peak_db(path, channel)
+    else:
+        gain_db = _LOUDEST_NOTE_DB - max((note.level_db for note in take.notes), default=0.0)
+    gain = np.float32(10 ** (np.clip(gain_db, 0, _MOST_GAIN_DB) / 20))
     with AudioFile(path) as audio:
         downmix, resampler = Downmix(channel), Resampler(audio.sample_rate, _RATE)
         for block in audio.blocks():
             yield gain * resampler.process(downmix.process(block))
+
+
+def _peak_db(path: Path, channel: int | None) -> float:
+    """Raises if there is only silence or steady noise, as when a digital piano was played with headphones."""
+    peak, levels = 1e-9, [1e-9]
+    with AudioFile(path) as audio:
+        downmix, tenth = Downmix(channel), max(audio.sample_rate // 10, 1)
+        for block in map(downmix.process, audio.blocks()):
+            block = np.nan_to_num(block)
+            peak = max(peak, float(np.abs(block).max(initial=0)))
+            levels += [float(block[start : start + tenth].std()) for start in range(0, len(block), 2 * tenth)]
+    peak_db, quiet_db, loud_db = 20 * np.log10(np.maximum([peak, *np.percentile(levels, (10, 99))], 1e-9))
+    if peak_db < _FAINTEST_PEAK_DB or loud_db - quiet_db < _STEADY_NOISE_DB:
+        raise NachklangError(f"{path.name}: no playing can be heard in it")
+    return float(peak_db)
 
 
 def _synthesised(take: Take) -> Iterator[NDArray[np.float32]]:
@@ -49,6 +74,7 @@ def _synthesised(take: Take) -> Iterator[NDArray[np.float32]]:
         [(n.onset_s, trail.pedal_up_from(n.release_s or take.duration_s), n.pitch, n.velocity) for n in take.notes]
     ).reshape(-1, 4)
     notes[:, 1] = np.minimum(notes[:, 1], notes[:, 0] + _LONGEST_RING_S)
+    notes[:, 3] = np.maximum(notes[:, 3] - take_excess_steps(take), 1)
     for start in range(0, int((take.duration_s + 1) * _RATE), _BLOCK):
         start_s = start / _RATE
         sounding = (notes[:, 0] < start_s + _BLOCK / _RATE) & (notes[:, 1] + _DAMPING_S > start_s)

@@ -1,0 +1,43 @@
+"""The page's list of the kept takes of the piece, with the bars that needed work in each."""
+
+from html import escape
+
+from nachklang.review.library.pieces import Piece
+from nachklang.review.library.progress import Progress
+from nachklang.review.library.takes import Kept
+
+_TAKES_SHOWN = 12
+_MOST_NAMED = 5
+
+
+def gone_with(standing: Progress, kept: Kept) -> str:
+    """Name the findings that this take put an end to."""
+    gone = [each.finding for each in standing.gone if each.gone_at == kept.summary.played_at][:_MOST_NAMED]
+    names = (f"{f.title[:1].lower()}{f.title[1:]} ({standing.piece.bars_text(f.first, f.last)})" for f in gone)
+    return f'<p class="gone">✓ Gone since last time: {escape("; ".join(names))}.</p>' * bool(gone)
+
+
+def takes_table(standing: Progress, kept: Kept) -> str:
+    takes, piece = standing.compared, standing.piece
+    if len(takes) < 2 or kept not in takes:
+        return ""
+    shown = takes[max(takes.index(kept) + 1 - _TAKES_SHOWN, 0) :][:_TAKES_SHOWN]
+    bars = [bar for each in shown for bar in each.summary.bars]
+    span = range(min(bars), min(max(bars) + 1, standing.bar_count)) or range(1)
+    rows = "".join(_row(each, span, piece, each == kept) for each in shown)
+    ends = "".join(f"<span>{escape(x)}</span>" for x in (piece.bar_name(span[0]), "Bars", piece.bar_name(span[-1])))
+    columns = "Played", "Take", "Right notes", "Tempo", "Findings", f'<div class="ends">{ends}</div>'
+    head = "<tr>" + "".join(f"<th>{column}</th>" for column in columns) + "</tr>"
+    return f'<h2>Your takes of this piece</h2><div class="panel wide"><table>{head}{rows}</table></div>'
+
+
+def _row(kept: Kept, span: range, piece: Piece, current: bool) -> str:
+    summary, cells = kept.summary, []
+    played = set(summary.bars)
+    for bar in span:
+        titles = [finding.title for finding in summary.findings if finding.first <= bar <= finding.last]
+        state = "fault" if titles else "played" if bar in played else ""
+        cells.append(f'<i class="{state}" title="{escape(": ".join([piece.bar_name(bar), *titles]))}"></i>')
+    texts = f"{summary.played_at:%d %b %Y, %H:%M}", summary.source, summary.right_text, piece.tempo_text(summary)
+    columns = "".join(f"<td>{escape(text)}</td>" for text in (*texts, str(len(summary.findings))))
+    return f'<tr class="{"current" * current}">{columns}<td><div class="strip">{"".join(cells)}</div></td></tr>'
