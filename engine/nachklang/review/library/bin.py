@@ -10,7 +10,7 @@ from pathlib import Path
 
 from nachklang.review.library.pieces import Piece
 from nachklang.review.library.players import Player
-from nachklang.review.library.takes import Kept
+from nachklang.review.library.takes import Kept, take_files
 from nachklang.system.errors import file_errors
 from nachklang.system.storage import home, make_folder
 
@@ -26,7 +26,7 @@ class Deleted:
 
 def delete(item: Player | Piece | Kept) -> Deleted:
     if isinstance(item, Kept):
-        return _into_bin(item.summary.source, item.files)
+        return _into_bin(item.summary.source, take_files(item.path))
     return _into_bin(item.name if isinstance(item, Player) else item.title, [item.folder])
 
 

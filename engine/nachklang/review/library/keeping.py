@@ -11,15 +11,17 @@ from nachklang.music.take import Take
 from nachklang.music.take_files import load_take, save_take
 from nachklang.pedalling.segments import find_segments
 from nachklang.review.comparison import Comparison
-from nachklang.review.findings.finding import Finding
 from nachklang.review.library.names import digest
 from nachklang.review.library.pieces import Piece, unmatched
 from nachklang.review.library.players import Player
 from nachklang.review.library.shelving import piece_holding, piece_of, shelve
-from nachklang.review.library.takes import STAMP, Kept, KeptFinding, Summary, kept_takes, load_kept, save_summary
+from nachklang.review.library.takes import STAMP, Kept, KeptFinding, Summary, kept_takes, load_kept, save_summary, take_files
+from nachklang.review.practice import practice_bars
 from nachklang.review.preparing import Request, Review, prepare_review
 from nachklang.review.tempo_curve import tempo_curve
 from nachklang.system.errors import NachklangError
+from nachklang.system.storage import write_atomically
+from nachklang.system.text import read_bytes
 
 _TAKES_TO_LEARN_FROM = 4
 
@@ -53,11 +55,45 @@ def review_again(piece: Piece, kept: Kept) -> Review:
     return review
 
 
-def kept_finding(finding: Finding) -> KeptFinding:
-    kind, bars = finding.kind, finding.bars
-    return KeptFinding(
-        kind=kind.name, first=bars[0], last=bars[-1], hand=finding.hand, title=kind.title, text=finding.text
+def move_take(kept: Kept, piece: Piece) -> Kept:
+    """Put a take with another piece, and review it there."""
+    there = _same_playing(piece, kept.path.stem.rpartition("-")[2])
+    if not there:
+        there = piece.folder / kept.path.name
+        write_atomically(there, read_bytes(kept.path))
+        save_summary(Kept(there, kept.summary))
+    if there != kept.path:
+        _remove(kept.path)
+    review_again(piece, load_kept(there))
+    return load_kept(there)
+
+
+def kept_findings(review: Review) -> tuple[KeptFinding, ...]:
+    if not review.comparison:
+        return ()
+    return tuple(
+        KeptFinding(
+            kind=finding.kind.name,
+            first=finding.bars[0],
+            last=finding.bars[-1],
+            hand=finding.hand,
+            title=finding.kind.title,
+            text=finding.text,
+            practice=(bars[0], bars[-1]),
+        )
+        for finding in (*review.findings, *review.further)
+        for bars in [practice_bars(review.comparison.score, finding.target)]
     )
+
+
+def _same_playing(piece: Piece, key: str) -> Path | None:
+    return next(piece.folder.glob(f"*-{key}.json"), None)
+
+
+def _remove(take: Path) -> None:
+    for file in take_files(take):
+        with suppress(OSError):
+            file.unlink()
 
 
 def _if_there(path: Path | None) -> Path | None:
@@ -73,25 +109,23 @@ def _piece(review: Review, request: Request, player: Player) -> Piece:
 
 
 def _keep_take(review: Review, piece: Piece, channel: int | None) -> Kept:
-    """The same playing is kept once, however often it is reviewed, and leaves the unmatched takes once it has a piece."""
+    """The same playing is kept once, however often it is reviewed. It leaves the unmatched when it finds its piece."""
     student = review.student
-    pattern = f"*-{digest((n.pitch, n.onset_s, n.velocity) for n in student.take.notes)}.json"
-    places = piece.folder, unmatched(Player(piece.folder.parent, "")).folder
-    copies = [path for folder in dict.fromkeys(places) for path in folder.glob(pattern)]
-    path = piece.folder / (copies[0].name if copies else student.played_at.strftime(STAMP) + pattern[1:])
+    key = digest((note.pitch, note.onset_s, note.velocity) for note in student.take.notes)
+    stray = _same_playing(unmatched(Player(piece.folder.parent, "")), key)
+    earlier = _same_playing(piece, key) or stray
+    path = piece.folder / (earlier.name if earlier else f"{student.played_at:{STAMP}}-{key}.json")
     summary = Summary(source=student.take.source, played_at=student.played_at)
     with suppress(NachklangError):
-        summary = load_kept(copies[0]).summary if copies else summary
-    summary = replace(summary, measured=student.take.measured)
+        summary = load_kept(earlier).summary if earlier else summary
     if student.sound:
         summary = replace(summary, sound=student.sound.absolute(), channel=channel)
     kept = Kept(path, _with_findings(summary, review, review.comparison) if review.comparison else summary)
     save_take(student.take, path)
     if review.comparison or student.sound:
         save_summary(kept)
-    for file in (file for copy in copies if copy != path for file in Kept(copy, summary).files):
-        with suppress(OSError):
-            file.unlink()
+    if stray and stray != path:
+        _remove(stray)
     return kept
 
 
@@ -105,9 +139,8 @@ def _with_findings(summary: Summary, review: Review, comparison: Comparison) -> 
         bars=tuple(sorted({visit.bar for visit in alignment.visits})),
         notes_due=comparison.ledger.due,
         notes_right=comparison.ledger.counts["right"],
-        findings=tuple(map(kept_finding, (*review.findings, *review.further))),
+        findings=kept_findings(review),
         hand=hands.pop() if len(hands) == 1 else None,
-        measured=review.student.take.measured,
         tempo_bpm=round(float(np.nanmedian(tempos)), 1) if np.isfinite(tempos).any() else None,
     )
 

@@ -40,6 +40,8 @@ class KeptFinding:
     """Set if it concerns one hand alone."""
     title: str
     text: str = ""
+    practice: tuple[int, int] | None = None
+    """The first and last bar to practise, which may take in a neighbour. Version 1 does not say."""
 
     def is_like(self, other: "KeptFinding") -> bool:
         """Whether both are the same trouble, though two takes may draw its edges differently."""
@@ -66,8 +68,6 @@ class Summary:
     """All of them, the weightiest first."""
     hand: Hand | None = None
     """Set if one hand was practised alone."""
-    measured: bool | None = None
-    """Whether it came from MIDI. Version 1 does not say."""
     tempo_bpm: float | None = None
     """The median of its bars. With only a teacher's take to compare with, it is per cent of that one's tempo."""
     sound: Path | None = None
@@ -90,9 +90,10 @@ class Kept:
     """The take's JSON."""
     summary: Summary = field(compare=False)
 
-    @property
-    def files(self) -> tuple[Path, Path]:
-        return self.path, self.path.with_suffix(_SUFFIX)
+
+def take_files(path: Path) -> tuple[Path, Path]:
+    """Return a kept take's JSON, and its summary's."""
+    return path, path.with_suffix(_SUFFIX)
 
 
 def save_summary(kept: Kept) -> None:
@@ -123,7 +124,6 @@ def load_summary(path: Path) -> Summary:
             notes_right=int(fields["notes_right"]),
             findings=tuple(map(read_finding, fields["findings"])),
             hand=_hand(fields),
-            measured=optional("measured", bool),
             tempo_bpm=optional("tempo_bpm", float),
             sound=optional("sound", Path),
             channel=optional("channel", int),
@@ -144,6 +144,7 @@ def read_finding(row: dict[str, Any]) -> KeptFinding:
         hand=_hand(row),
         title=str(row["title"]),
         text=str(row.get("text", "")),
+        practice=(int(row["practice"][0]), int(row["practice"][1])) if row.get("practice") else None,
     )
 
 

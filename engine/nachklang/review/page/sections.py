@@ -11,7 +11,12 @@ from nachklang.review.library.takes import Summary
 from nachklang.review.preparing import Review
 from nachklang.system.clock import clock_text
 
-_DEPTHS = {"quarter": "a quarter down", "half": "half down", "three-quarter": "three quarters down", "full": "right down"}
+_DEPTHS = {
+    "quarter": "a quarter down",
+    "half": "half down",
+    "three-quarter": "three quarters down",
+    "full": "right down",
+}
 _TIMINGS = {"anticipatory": "before the notes", "rhythmic": "with the notes", "legato": "just after them"}
 
 

@@ -10,7 +10,9 @@ from nachklang.review.preparing import Review
 def tally(review: Review) -> str:
     comparison = review.comparison
     clean = comparison and comparison.ledger.is_clean and not review.findings
-    verdict = f'<p class="verdict{" warning" * bool(review.failure)}{" good" * bool(clean)}">{escape(review.verdict)}</p>'
+    verdict = (
+        f'<p class="verdict{" warning" * bool(review.failure)}{" good" * bool(clean)}">{escape(review.verdict)}</p>'
+    )
     if not comparison:
         return verdict
     counts = comparison.ledger.counts | {"not heard": comparison.ledger.written.count("not heard")}
@@ -43,4 +45,4 @@ def _explanations(comparison: Comparison) -> Iterator[str]:
     if "not heard" in ledger.written:
         yield "A microphone misses some soft notes, so those not heard do not count against you."
     if unsure := ledger.played.count("unsure"):
-        yield f"{_notes(unsure)} outside the score may have been misheard, and {'do' if unsure > 1 else 'does'} not count."
+        yield f"Also left out: {_notes(unsure)} that the microphone may have misheard."
