@@ -9,7 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 Hand = Literal["left", "right"]
 Clef = Literal["treble", "bass", "other"]
 Excuse = Literal[
-    "the other hand", "another player's part", "an ossia", "a small note", "a key that the instrument lacks"
+    "the other hand",
+    "another player's part",
+    "an ossia",
+    "a small note",
+    "a tied note",
+    "a key that the instrument lacks",
 ]
 """Why a written note need not be played, in words for the user."""
 MOST_BARS = 50_000
@@ -64,6 +69,8 @@ class ScoreNote:
     """An index into `Score.bars`."""
     hand: Hand
     """Its voice's: a voice belongs to the staff that holds most of its notes nearby."""
+    either_hand: bool = False
+    """Whether a pianist may well give it to the other hand: it crosses the staves, say, or `hand` is a guess."""
     voice: int
     """No two parts share a number. Where a file has no voices, each hand or track is one."""
     staff: int = 1
@@ -75,6 +82,7 @@ class ScoreNote:
     optional: Excuse | None = None
     """Why it need not be played. It is no mistake to play it."""
     grace: bool = False
+    tuplet: bool = False
     ornamented: bool = False
     """With a trill, turn, mordent or tremolo, as a sign or in words, so that notes around it are no mistake."""
     tremolo: bool = False
@@ -240,6 +248,8 @@ class Score:
     melody_hints: tuple[MelodyHint, ...] = ()
     pedal_marks: tuple[tuple[float, float], ...] = ()
     """Where the sustain pedal goes down and comes up. At a change, one pair ends where the next begins."""
+    open_pedals_q: frozenset[float] = frozenset()
+    """The places where those of `pedal_marks` begin whose end is not written, but guessed."""
     pedal_words: tuple[PedalWord, ...] = ()
     sostenuto_marks: tuple[tuple[float, float], ...] = ()
     """The same for the middle pedal, under which keys may be let go early."""

@@ -125,6 +125,7 @@ def _level(kind: str) -> float:
 
 def _marked_loudness(dynamics: Sequence[Dynamic]) -> Curve:
     """A hairpin leads to the mark at its end. With none it moves a step, and its like, later on, starts afresh."""
+    dynamics = [dynamic for dynamic in dynamics if dynamic.hand != "left"] or dynamics
     levels = [dynamic for dynamic in dynamics if dynamic.kind[:2] in MARKS]
     levels_q = [level.start_q for level in levels]
     points: list[tuple[float, float]] = []
@@ -136,7 +137,11 @@ def _marked_loudness(dynamics: Sequence[Dynamic]) -> Curve:
             marked = now = _level(dynamic.kind)
             points.append((dynamic.start_q, now))
             continue
-        way = 1 if dynamic.kind == "crescendo" else -1
+        way = 1 if dynamic.kind in ("crescendo", "louder") else -1
+        if dynamic.kind in ("louder", "softer"):
+            marked = now = min(max(now + way * _STEP, 0.0), 1.0)
+            points.append((dynamic.start_q, now))
+            continue
         follows_on = bool(points) and dynamic.start_q - points[-2][0] < 1
         start = marked if (now - marked) * way > _STEP / 2 and not follows_on else now
         now = min(max(start + way * _STEP, 0.0), 1.0)

@@ -24,7 +24,7 @@ def read_score(path: Path, part: str | None = None) -> Score:
             from nachklang.score.reading.document import open_document
             from nachklang.score.reading.musicxml import score_from_document
 
-            score = score_from_document(open_document(content, LARGEST_BYTES), path.stem)
+            score = score_from_document(open_document(content, LARGEST_BYTES), path.stem, part)
     except ValueError as error:
         raise NachklangError(f"{path}: {error}") from error
     if not score.notes:

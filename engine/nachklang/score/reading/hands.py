@@ -24,3 +24,8 @@ def split_hands(pitches: Sequence[int], onsets_s: Sequence[float]) -> list[Hand]
         right = middle >= _MIDDLE_C if high - low <= _ONE_HAND_SPANS else pitch >= (2 * middle + _MIDDLE_C + 2) / 3
         hands.append("right" if right else "left")
     return hands
+
+
+def is_between_hands(pitch: int) -> bool:
+    """Whether `split_hands` may well be wrong about a key."""
+    return abs(pitch - _MIDDLE_C) <= _ONE_HAND_SPANS

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from nachklang.score.reading.document import Element
 
@@ -14,8 +15,17 @@ _WORDS = {
 }
 
 
-def find_jumps(measures: Sequence[Element]) -> set[tuple[int, int]]:
-    """Return pairs of bars of one part: after the first, the second may follow."""
+def find_jumps(measures: Sequence[Element], first_bars: Sequence[int]) -> set[tuple[int, int]]:
+    """Return pairs of bars of one part: after the first, the second may follow. `first_bars` begin the movements."""
+    jumps = {
+        (first + bar, first + to)
+        for first, end in pairwise([*first_bars, len(measures)])
+        for bar, to in _jumps_in_movement(measures[first:end])
+    }
+    return {(bar, to) for bar, to in jumps if to < len(measures) and to != bar + 1}
+
+
+def _jumps_in_movement(measures: Sequence[Element]) -> set[tuple[int, int]]:
     signs: dict[str, list[int]] = {name: [] for name in (*_WORDS, "segno")}
     for bar, measure in enumerate(measures):
         for name in _signs(measure):
@@ -28,7 +38,7 @@ def find_jumps(measures: Sequence[Element]) -> set[tuple[int, int]]:
         # stand at the end of a bar or over the beginning of the next.
         leaving = {*signs["tocoda"], *signs["fine"], *(bar - early for bar in signs["coda"] for early in (0, 1))}
         jumps |= {(bar, back + 1) for bar in leaving if 0 <= bar < back}
-    return {(bar, to) for bar, to in jumps if bar >= 0 and to < len(measures) and to != bar + 1}
+    return {(bar, to) for bar, to in jumps if bar >= 0}
 
 
 def _signs(measure: Element) -> set[str]:

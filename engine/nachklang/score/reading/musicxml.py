@@ -4,60 +4,98 @@ partitura drops pedal changes and takes seconds to import, during which it may d
 compare these notes with its own.
 """
 
-import math
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import accumulate
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol, TypeVar
 
-from nachklang.music.keys import PITCHES
+from nachklang.score.reading import phrasing, tempo
+from nachklang.score.reading.bars import read_bars
+from nachklang.score.reading.directions import Direction, Reach, directions_of
 from nachklang.score.reading.document import Element, as_text
-from nachklang.score.reading.hands import split_hands
+from nachklang.score.reading.dynamics import read_dynamics, read_melody_hints
+from nachklang.score.reading.heads import Head, heads_of
 from nachklang.score.reading.jumps import find_jumps
-from nachklang.score.reading.marks import Marks
-from nachklang.score.score import MOST_BARS, Bar, Score, ScoreNote, beat_of
+from nachklang.score.reading.measures import Measure, measures_of
+from nachklang.score.reading.parts import listed
+from nachklang.score.reading.pedal import read_pedal
+from nachklang.score.reading.players import Player, find_players
+from nachklang.score.reading.strikes import strikes_of
+from nachklang.score.reading.voices import give_hands
+from nachklang.score.score import MOST_BARS, Bar, Dynamic, MelodyHint, Score, ScoreNote, Slur
 
-_STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
-_KEYBOARD = re.compile(r"pian|klavier|clavier|keyboard|cembalo|harpsi|flügel|pno|ピアノ|钢琴|фортеп", re.IGNORECASE)
-_DIGITS = 6
-"""Places are rounded, so that three triplets end where a quarter does."""
-
-
-@dataclass(frozen=True)
-class _Measure:
-    length_q: float
-    beat_q: float
-    opens_ending: bool
-    entries: list[tuple[float, float, int, Element]]
-    """Each note, direction and sound, after its offset in the bar, its length and its transposition."""
+_MOST_PARTS = 200
+_VOICES_IN_A_SOURCE = 1000
 
 
-def score_from_document(root: Element, fallback_title: str) -> Score:
-    parts = _piano_parts(root)
-    if any(len(part) > MOST_BARS for part in parts):
+class _Mark(Protocol):
+    @property
+    def start_q(self) -> float: ...
+    @property
+    def end_q(self) -> float: ...
+
+
+_M = TypeVar("_M", bound=_Mark)
+
+
+@dataclass
+class _Music:
+    """What the pianists' own staves hold."""
+
+    notes: list[ScoreNote] = field(default_factory=list)
+    dynamics: list[Dynamic] = field(default_factory=list)
+    slurs: list[Slur] = field(default_factory=list)
+    hints: list[MelodyHint] = field(default_factory=list)
+
+
+def score_from_document(root: Element, fallback_title: str, part: str | None) -> Score:
+    elements = root.findall("part")
+    if len(elements) > _MOST_PARTS:
+        raise ValueError(f"more than {_MOST_PARTS} parts, which is the limit for a score")
+    if any(len(element) > MOST_BARS for element in elements):
         raise ValueError(f"more than {MOST_BARS:,} bars, which is the limit for a score")
-    measures = [list(_measures(part)) for part in parts]
-    bars = _bars(parts, measures)
-    marks, tempos = Marks(), {0.0: 0.6}
-    notes: list[ScoreNote] = []
-    for number, part in enumerate(measures):
-        notes += _read_part(part, bars, marks, tempos, lower=number > 0 and number >= len(parts) / 2)
-    notes = _merge_unisons(sorted(notes, key=lambda note: (note.onset_q, not note.grace)))
-    notes = [replace(note, accented=True) if note.onset_q in marks.accents_q else note for note in notes]
-    score = Score(
-        title=_title(root) or fallback_title,
-        notes=tuple(notes),
-        bars=bars,
-        dynamics=tuple(sorted(marks.dynamics(bars), key=lambda dynamic: (dynamic.start_q, dynamic.end_q))),
-        pedal_marks=tuple(marks.pedal_marks(bars)),
-        jumps=tuple(sorted({jump for part in parts for jump in find_jumps(part.findall("measure"))})),
-        musicxml=as_text(root),
-        tempos=tuple(sorted(tempos.items())),
+    measures = [list(measures_of(element)) for element in elements]
+    if not (players := find_players(root, measures)):
+        return Score(title=fallback_title, notes=(), bars=())
+    parts = listed([player.name for player in players], [bool(player.keyboard) for player in players], part)
+    included = [index for index, each in enumerate(parts) if each.included]
+    sources = [source for index in included for source in players[index].sources]
+    bars, movements = read_bars(measures, sources)
+    reach, directions, music = Reach(bars), [directions_of(each, bars) for each in measures], _Music()
+    for index in included:
+        _read_player(players[index], index, measures, directions, bars, music)
+    everyones = sorted((each for own in directions for each in own), key=lambda each: each.place_q)
+    pedal = read_pedal(
+        sorted((each for source in sources for each in directions[source]), key=lambda each: each.place_q), reach
     )
-    if len(parts) == 1 and _staves(parts[0]) == 1:
-        hands = split_hands([n.pitch for n in notes], score.seconds([n.onset_q for n in notes]).tolist())
-        return replace(score, notes=tuple(replace(n, hand=hand) for n, hand in zip(notes, hands, strict=True)))
-    return score
+    cadenzas = [mark for source in sources for mark in tempo.unmarked_cadenzas(measures[source], bars)]
+    first_bars = [movement.first_bar for movement in movements] or [0]
+    return Score(
+        title=_title(root) or fallback_title,
+        notes=tuple(sorted(music.notes, key=lambda note: (note.onset_q, not note.grace))),
+        bars=bars,
+        parts=parts,
+        movements=movements,
+        dynamics=_by_place(music.dynamics),
+        tempo_marks=_by_place([*tempo.read_tempo_marks(everyones, reach), *cadenzas]),
+        pauses=_by_place(
+            pause for own in zip(measures, directions, strict=True) for pause in tempo.read_pauses(own[0], bars, own[1])
+        ),
+        slurs=_by_place(music.slurs),
+        melody_hints=_by_place(music.hints),
+        pedal_marks=tuple(pedal.sustain),
+        open_pedals_q=frozenset(pedal.open_q),
+        pedal_words=_by_place(pedal.words),
+        sostenuto_marks=tuple(pedal.sostenuto),
+        jumps=tuple(
+            sorted({jump for each in elements for jump in find_jumps(each.findall("measure")[: len(bars)], first_bars)})
+        ),
+        musicxml=as_text(root),
+        tempos=tempo.read_tempos(everyones),
+    )
+
+
+def _by_place(marks: Iterable[_M]) -> tuple[_M, ...]:
+    return tuple(sorted(dict.fromkeys(marks), key=lambda mark: (mark.start_q, mark.end_q)))
 
 
 def _title(root: Element) -> str:
@@ -67,163 +105,75 @@ def _title(root: Element) -> str:
     return (": ".join(names) or credit)[:200]
 
 
-def _staves(part: Element) -> int:
-    return 2 if any((staff.text or "").strip() not in ("", "1") for staff in part.iter("staff", "staves")) else 1
-
-
-def _piano_parts(root: Element) -> list[Element]:
-    """Leave out the singer or the violin, if it is clear which parts are the piano's."""
-    parts = [part for part in root.findall("part") if part.find("measure/note/pitch") is not None]
-    names = {entry.get("id"): " ".join(map(str, entry.itertext())) for entry in root.iter("score-part")}
-    named = [part for part in parts if _KEYBOARD.search(names.get(part.get("id"), ""))]
-    braced = [part for part in named or parts if _staves(part) > 1]
-    return braced or (named if len(named) > 1 else parts)
-
-
-def _number(element: Element, path: str, default: float) -> float:
-    if not (text := element.findtext(path, "").strip()):
-        return default
-    try:
-        value = sum(map(float, text.split("+"))) if path.endswith("beats") else float(text)
-    except ValueError:
-        value = math.nan
-    if not abs(value) < 1e9:
-        raise ValueError(f"line {element.sourceline}: <{path.rpartition('/')[2]}> cannot be {text[:20]!r}")
-    return value
-
-
-def _measures(part: Element) -> Iterator[_Measure]:
-    divisions, beats, unit, shift = 1.0, 4.0, 4.0, 0
-    for measure in part.iterfind("measure"):
-        now_q = onset_q = length_q = 0.0
-        entries = []
-        for element in measure:
-            if element.tag == "attributes":
-                divisions = _number(element, "divisions", divisions)
-                beats, unit = _number(element, "time/beats", beats), _number(element, "time/beat-type", unit)
-                if min(divisions, beats, unit) < 1e-3:
-                    raise ValueError(f"line {element.sourceline}: the divisions and the time must be above zero")
-                if (transpose := element.find("transpose")) is not None:
-                    shift = round(_number(transpose, "chromatic", 0) + 12 * _number(transpose, "octave-change", 0))
-            elif element.tag in ("direction", "sound"):
-                entries.append((max(now_q + _number(element, "offset", 0) / divisions, 0.0), 0.0, 0, element))
-            elif element.tag in ("note", "backup", "forward"):
-                lasts_q = 0.0 if element.find("grace") is not None else _number(element, "duration", 0) / divisions
-                if element.find("chord") is None:
-                    onset_q = now_q if element.tag == "note" else onset_q
-                    now_q = max(now_q + (-lasts_q if element.tag == "backup" else lasts_q), 0.0)
-                if element.tag == "note":
-                    entries.append((onset_q, max(lasts_q, 0.0), shift, element))
-                length_q = max(length_q, now_q)
-        opens_ending = measure.find("barline/ending[@type='start']") is not None
-        yield _Measure(length_q or 4 * beats / unit, beat_of(beats, unit), opens_ending, entries)
-
-
-def _bars(parts: Sequence[Element], measures: Sequence[Sequence[_Measure]]) -> tuple[Bar, ...]:
-    if not parts:
-        return ()
-    longest = max(range(len(parts)), key=lambda part: len(measures[part]))
-    count = len(measures[longest])
-    lengths_q = (max(part[bar].length_q for part in measures if bar < len(part)) for bar in range(count))
-    edges_q = [round(edge_q, _DIGITS) for edge_q in accumulate(lengths_q, initial=0.0)]
-    bars: list[Bar] = []
-    for bar, element in enumerate(parts[longest].iterfind("measure")):
-        name = (element.get("text") or element.get("number") or str(bar + 1)).strip()[:20]
-        # The second half of a bar that a repeat sign divides is exported as X1, X2 and so on.
-        name = bars[-1].name if bars and re.fullmatch(r"X\d+", name) else name
-        number = int(digits[0]) if (digits := re.search(r"\d+", name)) else bar + 1
-        beat_q = measures[longest][bar].beat_q
-        bars.append(Bar(name=name, number=number, start_q=edges_q[bar], end_q=edges_q[bar + 1], beat_q=beat_q))
-    return tuple(bars)
-
-
-def _read_part(
-    measures: Sequence[_Measure], bars: Sequence[Bar], marks: Marks, tempos: dict[float, float], *, lower: bool
-) -> list[ScoreNote]:
-    heads: list[tuple[ScoreNote, set[str | None]]] = []
-    tremolo = None
-    braced = any(entry[3].findtext("staff", "1").strip() != "1" for measure in measures for entry in measure.entries)
-    for bar, measure in enumerate(measures):
-        for offset_q, duration_q, shift, element in measure.entries:
-            place_q = round(bars[bar].start_q + offset_q, _DIGITS)
-            if element.tag != "note":
-                marks.read(element, place_q)
-                for sound in element.iter("sound"):
-                    if re.fullmatch(r"[1-9]\d{0,2}(\.\d*)?", tempo := sound.get("tempo", "")):
-                        tempos[place_q] = 60 / float(tempo)
-                continue
-            for dynamics in element.iterfind("notations/dynamics"):
-                marks.read_dynamics(dynamics, place_q)
-            if (pitch := _pitch(element, shift)) is None:
-                continue
-            signs = {sign.tag for sign in element.iterfind("notations/articulations/*")}
-            voice = element.findtext("voice", "").strip()
-            left = element.findtext("staff", "1").strip() != "1" if braced else lower
-            if element.find("chord") is None:  # a chord's tremolo is written on its first note alone
-                tremolo = element.find("notations/ornaments/tremolo")
-            note = ScoreNote(
-                id=element.get("id", ""),
-                pitch=pitch,
-                onset_q=place_q,
-                duration_q=round(duration_q, _DIGITS),
-                bar=bar,
-                hand="left" if left else "right",
-                voice=(int(voice[:3]) if voice.isdecimal() else 1) + (4 if lower else 0),
-                grace=element.find("grace") is not None,
-                ornamented=element.find("notations/ornaments/*") is not None or tremolo is not None,
-                tremolo=tremolo is not None and tremolo.get("type") in ("start", "stop"),
-                accented=bool(signs & {"accent", "strong-accent"}),
-                staccato=bool(signs & {"staccato", "staccatissimo", "spiccato"}),
-                with_previous=element.find("chord") is not None and element.find("grace") is not None,
-            )
-            heads.append((note, {tie.get("type") for tie in element.iter("tie", "tied")}))
-    return _join_ties(heads, {bar for bar, measure in enumerate(measures) if measure.opens_ending})
-
-
-def _pitch(note: Element, shift: int) -> int | None:
-    """Return None for what is not struck: a rest, a cue, or an ornament that is spelt out unseen for playback."""
-    if (pitch := note.find("pitch")) is None or note.get("print-object") == "no":
-        return None
-    if note.find("cue") is not None:
-        return None
-    if (step := pitch.findtext("step", "").strip().upper()) not in _STEPS:
-        raise ValueError(f"line {pitch.sourceline}: <step> cannot be {step[:20]!r}")
-    key = round(12 * (_number(pitch, "octave", 4) + 1) + _STEPS[step] + _number(pitch, "alter", 0)) + shift
-    return key if key in PITCHES else None
-
-
-def _join_ties(heads: Sequence[tuple[ScoreNote, set[str | None]]], endings: set[int]) -> list[ScoreNote]:
-    notes: list[ScoreNote] = []
-    tied: dict[int, list[int]] = {}
-    """For each key, the notes that ties have led from."""
-    for head, ties in sorted(heads, key=lambda pair: (pair[0].onset_q, not pair[0].grace)):
-        waiting = tied.setdefault(head.pitch, [])
-        gaps_q = {i: abs(notes[i].onset_q + notes[i].duration_q - head.onset_q) for i in waiting[-4:]}
-        index = min(gaps_q, key=gaps_q.__getitem__, default=None)
-        if index is not None and ties & {"stop", "continue"} and (gaps_q[index] <= 1 or head.bar in endings):
-            # A tie into a second ending comes from bars away, and does not make the note that long.
-            notes[index] = _joined(notes[index], head if gaps_q[index] <= 1 else replace(head, onset_q=0, duration_q=0))
-        else:
-            index = len(notes)
-            notes.append(head)
-        if ties & {"start", "continue"}:
-            waiting.append(index)
-    return notes
-
-
-def _joined(note: ScoreNote, other: ScoreNote) -> ScoreNote:
-    return replace(
-        note,
-        duration_q=round(max(note.duration_q, other.onset_q + other.duration_q - note.onset_q), _DIGITS),
-        ornamented=note.ornamented or other.ornamented,
-        accented=note.accented or (other.accented and other.onset_q == note.onset_q),
-        other_ids=(*note.other_ids, other.id, *other.other_ids),
+def _read_player(
+    player: Player,
+    part: int,
+    measures: Sequence[Sequence[Measure]],
+    all_directions: Sequence[Sequence[Direction]],
+    bars: Sequence[Bar],
+    music: _Music,
+) -> None:
+    heads: list[Head] = []
+    directions: list[Direction] = []
+    for source in player.sources:
+        for head in heads_of(measures[source], bars):
+            head.staff, head.voice = player.staves[source, head.staff], head.voice + _VOICES_IN_A_SOURCE * source
+            head.optional = "an ossia" if head.staff in player.ossias else head.optional
+            heads.append(head)
+        directions += [
+            replace(each, staff=player.staves.get((source, each.staff), 1)) for each in all_directions[source]
+        ]
+    heads.sort(key=lambda head: (head.onset_q, not head.grace))
+    directions.sort(key=lambda each: each.place_q)
+    reach, hands = Reach(bars), give_hands(heads, player.main_staves, player.ossias)
+    slurs = phrasing.find_slurs(heads)
+    phrasing.mark_lines(heads, directions)
+    own = measures[player.sources[0]]
+    strikes = strikes_of(
+        heads, {bar for bar, each in enumerate(own) if each.element.find("barline/ending[@type='start']") is not None}
     )
+    main = [each for each in directions if each.staff not in player.ossias]
+    dynamics = read_dynamics(main, hands, reach)
+    phrasing.mark_slurred(strikes, slurs)
+    phrasing.mark_accents(strikes, (each for each in dynamics if each.kind == "accent"))
+    phrasing.mark_words(strikes, directions, hands, reach)
+    music.notes += [_note(head, part) for head in strikes]
+    music.dynamics += [replace(each, part=part) for each in dynamics if each.kind != "accent"]
+    music.slurs += slurs
+    voices = {(head.hand, head.voice % 100): head.voice for head in strikes}
+    music.hints += [
+        replace(hint, voice=voices.get((hint.hand, hint.voice or 0))) for hint in read_melody_hints(main, hands, reach)
+    ]
 
 
-def _merge_unisons(notes: Sequence[ScoreNote]) -> list[ScoreNote]:
-    strikes: dict[object, ScoreNote] = {}
-    for note in notes:
-        key = note.id if note.grace else (note.onset_q, note.pitch)
-        strikes[key] = _joined(strikes[key], note) if key in strikes else note
-    return list(strikes.values())
+def _note(head: Head, part: int) -> ScoreNote:
+    signs = head.signs
+    return ScoreNote(
+        id=head.id,
+        pitch=head.pitch,
+        onset_q=head.onset_q,
+        duration_q=head.duration_q,
+        bar=head.bar,
+        hand=head.hand,
+        either_hand=head.either_hand,
+        voice=head.voice,
+        staff=head.staff,
+        part=part,
+        spelling=head.spelling,
+        optional=head.optional,
+        grace=head.grace,
+        tuplet="time-modification" in signs,
+        ornamented="ornamented" in signs or "tremolo" in signs,
+        tremolo=not signs.isdisjoint(("tremolo start", "tremolo stop")),
+        glissando_to=head.glissando_to,
+        arpeggiated="arpeggiate" in signs,
+        slurred="slurred" in signs,
+        accented=not signs.isdisjoint(("accent", "strong-accent", "sforzando")),
+        sforzando="sforzando" in signs,
+        staccato=not signs.isdisjoint(("staccato", "staccatissimo", "spiccato", "detached-legato")),
+        staccatissimo=not signs.isdisjoint(("staccatissimo", "spiccato")),
+        tenuto=not signs.isdisjoint(("tenuto", "detached-legato")),
+        fermata="fermata" in signs,
+        with_previous=head.grace and "chord" in signs,
+        other_ids=tuple(head.other_ids),
+    )
