@@ -6,7 +6,7 @@ import pytest
 import soundfile
 from hypothesis import settings
 
-from benchmarks.servers import jack_server
+from benchmarks.servers import jack_server, pulse_server
 from nachklang import analyze_file
 from nachklang.live.demo import DEMO_AUDIO
 from nachklang.music.note import Note
@@ -20,6 +20,7 @@ settings.load_profile("quick")
 for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", "NACHKLANG_DEBUG"):
     os.environ.pop(name, None)
 os.environ.update(JACK_DEFAULT_SERVER="nachklang-none", JACK_NO_START_SERVER="1", ORT_DISABLE_TELEMETRY="1")
+os.environ.update(PULSE_SERVER="unix:/nonexistent", PIPEWIRE_REMOTE="nachklang-none")
 
 
 @pytest.fixture(autouse=True)
@@ -62,6 +63,15 @@ def jack():
     if not shutil.which("jackd"):
         pytest.skip("jackd is not installed")
     with jack_server(1024) as server:
+        yield server
+
+
+@pytest.fixture
+def pulse():
+    """Only a new process can use it, since PortAudio looks for devices once."""
+    if not shutil.which("pulseaudio") or not shutil.which("pactl"):
+        pytest.skip("pulseaudio is not installed")
+    with pulse_server() as server:
         yield server
 
 

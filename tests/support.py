@@ -39,16 +39,17 @@ def smf(*tracks, kind=1, division="01e0"):
 
 
 _MIDI_PEER = """
-import sys, time, rtmidi
-keys = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, sys.argv[1] + "-out").open_virtual_port("keys")
-sound = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, sys.argv[1] + "-in").open_virtual_port("sound")
-sound.ignore_types(False, False, False)
-sound.set_callback(lambda event, _: print(bytes(event[0]).hex(), flush=True))
+import sys
+from nachklang.midi.client import JACK, Client
+keys = Client(JACK, "output", sys.argv[1] + "-out")
+keys.open_virtual("keys")
+sound = Client(JACK, "input", sys.argv[1] + "-in")
+sound.listen(lambda message: print(bytes(message).hex(), flush=True), everything=True)
+sound.open_virtual("sound")
 for line in sys.stdin:
-    keys.send_message(bytes.fromhex(line))
-sound.cancel_callback()
-time.sleep(0.1)
-keys.delete(), sound.delete()
+    keys.send(bytes.fromhex(line))
+sound.stop_listening()
+keys.close(), sound.close()
 """
 
 

@@ -1,12 +1,13 @@
-"""A private JACK server and a private X server, for benchmarks and tests."""
+"""Private JACK, PulseAudio and X servers, for benchmarks and tests."""
 
 import fcntl
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 _PLAYER = """
@@ -122,6 +123,53 @@ def jack_player(path: Path) -> Iterator["subprocess.Popen[str]"]:
     with running([sys.executable, "-c", _PLAYER, path], shell=True) as player:
         wait_for_jack_port(f"{PLAYER_DEVICE}:out_0")
         yield player
+
+
+class PulseServer:
+    """Each of its microphones hears a silent output of its own, into which a file can be played."""
+
+    def __init__(self) -> None:
+        self._sinks: set[str] = set()
+        self._modules: dict[str, str] = {}
+
+    def control(self, *arguments: object) -> str:
+        command = ["pactl", *map(str, arguments)]
+        return subprocess.run(command, check=True, capture_output=True, text=True, timeout=60).stdout.strip()
+
+    def plug(self, name: str, channel_count: int = 2) -> None:
+        channels = ",".join(("front-left", "front-right", "rear-left", "rear-right")[:channel_count])
+        layout = f"channels={channel_count}", f"channel_map={channels}"
+        if name not in self._sinks:
+            self._sinks.add(name)
+            self.control("load-module", "module-null-sink", f"sink_name={name}-room", "norewinds=1", *layout)
+        source = f"master={name}-room.monitor", f"source_name={name}", f"source_properties=device.description={name}"
+        self._modules[name] = self.control("load-module", "module-remap-source", *source, *layout)
+
+    def unplug(self, name: str) -> None:
+        self.control("unload-module", self._modules.pop(name))
+
+    def play(self, name: str, path: Path) -> "AbstractContextManager[subprocess.Popen[str]]":
+        return running(["paplay", f"--device={name}-room", "--no-remap", path])
+
+
+@contextmanager
+def pulse_server() -> Iterator[PulseServer]:
+    """Start PulseAudio with no hardware, and make it the default of ALSA in the children of this process."""
+    # A socket's path must be short, which a test's own folder is not.
+    with tempfile.TemporaryDirectory() as folder:
+        socket = Path(folder, "socket")
+        Path(folder, ".asoundrc").write_text("pcm.!default { type pulse }\nctl.!default { type pulse }\n")
+        options = ["-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm", "--realtime=no"]
+        places = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"), folder)
+        with (
+            _environment(PULSE_SERVER=f"unix:{socket}", DBUS_SESSION_BUS_ADDRESS="disabled:", **places),
+            running(["pulseaudio", *options, "-L", f"module-native-protocol-unix socket={socket}"]) as process,
+        ):
+            while not socket.exists():
+                if process.poll() is not None:
+                    raise RuntimeError("PulseAudio did not start")
+                time.sleep(0.02)
+            yield PulseServer()
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import argparse
 
 from nachklang_cli.options import Commands, add_command
-from nachklang_cli.output import counted, say
+from nachklang_cli.output import say
 
 
 def add_to(commands: Commands) -> None:
@@ -14,13 +14,8 @@ def run(args: argparse.Namespace) -> None:
     from nachklang.audio.devices import input_devices
     from nachklang.midi.ports import port_names
 
-    inputs = [
-        f"{device.name}  ({device.system}, {counted(device.channel_count, 'channel')}, {device.sample_rate} Hz"
-        f"{', default' if device.is_default else ''})"
-        for device in input_devices()
-    ]
     for title, lines in (
-        ("Audio inputs, for --input", inputs),
+        ("Audio inputs, for --input", list(map(str, input_devices()))),
         ("MIDI inputs, for --midi-in", port_names("input")),
         ("MIDI outputs, for --midi-out", port_names("output")),
     ):

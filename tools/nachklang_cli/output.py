@@ -45,13 +45,13 @@ def progress(what: str, total: float) -> Iterator[Callable[[float], object]]:
         with tqdm(desc=what, total=total, bar_format=shape, leave=False) as bar:
             yield lambda amount: bar.update(min(amount, total - bar.n) if total else amount)
         return
-    done, logged_at = 0.0, time.monotonic()
+    done, logged_at = 0.0, time.perf_counter()
 
     def advance(amount: float) -> None:
         nonlocal done, logged_at
         done += amount
-        if total and time.monotonic() - logged_at > _LOG_EVERY_S:
-            logged_at = time.monotonic()
+        if total and time.perf_counter() - logged_at > _LOG_EVERY_S:
+            logged_at = time.perf_counter()
             print(f"{what} {min(done / total, 1):.0%}", file=sys.stderr, flush=True)
 
     yield advance

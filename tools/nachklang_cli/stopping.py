@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from nachklang.system.windows import interrupt_when_console_closes
+
 
 @contextmanager
 def stop_requests(*, interrupting: bool = False) -> Iterator[Callable[[], bool]]:
@@ -12,6 +14,7 @@ def stop_requests(*, interrupting: bool = False) -> Iterator[Callable[[], bool]]
 
     Code that waits for input cannot ask, and has them raise KeyboardInterrupt with `interrupting`.
     """
+    interrupt_when_console_closes()
     asked = threading.Event()
     numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
     on_signal = signal.default_int_handler if interrupting else lambda *_: asked.set()

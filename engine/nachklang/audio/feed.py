@@ -28,8 +28,8 @@ class FeedInput:
 
     def start(self) -> None:
         """Pass over what piled up while nobody was listening."""
-        deadline = time.monotonic() + 1
-        while time.monotonic() < deadline and self._blocks.poll(_STALE_FOR_S) and self.read() is not None:
+        deadline = time.perf_counter() + 1
+        while time.perf_counter() < deadline and self._blocks.poll(_STALE_FOR_S) and self.read() is not None:
             pass
         self.dropouts = self._delivered = 0
 

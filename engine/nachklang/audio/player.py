@@ -22,15 +22,22 @@ class FilePlayer:
         self._delivered = 0
         self._started_at: float | None = None
 
+    @property
+    def remark(self) -> str | None:
+        """After the end: a line for the user if the file is damaged."""
+        return self._file.remark
+
     def start(self) -> None:
         """Start, or go on after a pause."""
-        self._started_at = time.monotonic() - self._delivered / self.sample_rate
+        self._started_at = time.perf_counter() - self._delivered / self.sample_rate
 
     def pause(self) -> None:
         self._started_at = None
 
     def now_s(self) -> float:
-        return self._delivered / self.sample_rate if self._started_at is None else time.monotonic() - self._started_at
+        return (
+            self._delivered / self.sample_rate if self._started_at is None else time.perf_counter() - self._started_at
+        )
 
     def read(self) -> NDArray[np.float32] | None:
         """Return the (frames, channels) that are due, or None at the end."""
@@ -38,7 +45,7 @@ class FilePlayer:
         if due > self.sample_rate // 4:
             # A file can wait for a busy machine.
             due = self.sample_rate // 4
-            self._started_at = time.monotonic() - (self._delivered + due) / self.sample_rate
+            self._started_at = time.perf_counter() - (self._delivered + due) / self.sample_rate
         while len(self._waiting) < due and (more := next(self._file.blocks(), None)) is not None:
             self._waiting = np.concatenate([self._waiting, more])
         if due and not len(self._waiting):

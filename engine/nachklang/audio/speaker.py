@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nachklang.audio.devices import portaudio
+from nachklang.audio.devices import WASAPI, default_output, portaudio, shortest_latency_s, system_of
 from nachklang.audio.resampling import Resampler
 from nachklang.audio.ring import RingBuffer
 from nachklang.system.errors import NachklangError
@@ -22,20 +22,23 @@ class Speaker:
     """
 
     def __init__(self, sample_rate: int, channel_count: int) -> None:
-        audio = portaudio()
+        audio, device = portaudio(), default_output()
+        self.name: str = device["name"]
+        latency_s = max(shortest_latency_s(device["index"], "output"), _LATENCY_S)
+        # Without this, WASAPI refuses stereo on a device that has more channels.
+        settings = audio.WasapiSettings(auto_convert=True) if system_of(device) == WASAPI else None
         try:
             with quiet_stderr():
-                device = audio.query_devices(kind="output")
                 self._rate = round(device["default_samplerate"])
                 channels = min(device["max_output_channels"], 2)
                 self._ring, self._playing = RingBuffer(2 * self._rate, channels), False
                 self._silence = memoryview(bytes(4 * channels * self._rate))
                 self._stream = audio.RawOutputStream(
-                    self._rate, 0, device["index"], channels, "float32", _LATENCY_S, callback=self._drain
+                    self._rate, 0, device["index"], channels, "float32", latency_s, settings, callback=self._drain
                 )
                 self._stream.start()
         except (audio.PortAudioError, ValueError) as error:
-            raise NachklangError("no audio output was found") from error
+            raise NachklangError(f"{self.name}: cannot open the audio output") from error
         # Each output's channel of the sound, and its resampler. Mono goes to both.
         self._feeds = [
             (min(output, channel_count - 1), Resampler(sample_rate, self._rate)) for output in range(channels)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from nachklang.midi.keyboard import KeyboardReader
+from nachklang.midi.messages import DRUM_CHANNEL, NOTE_ON
 from nachklang.midi.ports import Port
 from nachklang.music.events import Events
 from nachklang.pianos.profile import Profile
@@ -13,6 +14,7 @@ from nachklang.system.errors import NachklangError
 
 _CHECK_EVERY_S = 0.2
 _OPEN_EVERY_S = 2.0
+_SPARE_CHANNEL = 15
 
 
 class MidiInput:
@@ -22,9 +24,10 @@ class MidiInput:
         self._now_s = now_s
         self._reader = KeyboardReader(piano)
         self._arrived: deque[tuple[list[int], float]] = deque()
-        self._checked_at = time.monotonic()
+        self._checked_at = time.perf_counter()
         self._port: Port | None = None
-        self.name, self._away = name, True
+        self._has_other_channel = False
+        self.name, self.is_away = name, True
         try:
             self._connect()
         except NachklangError:
@@ -37,26 +40,33 @@ class MidiInput:
         else:
             self._port = Port(self.name, "input")
         self._port.listen(self._receive)
-        self.name, self._away = self._port.name, False
+        self.name, self.is_away = self._port.name, False
 
     def _receive(self, message: list[int]) -> None:
+        """Channel 10 is for drums, but a keyboard may be set to it. It is the piano until another channel plays."""
+        kind, channel = message[0] & 0xF0, message[0] & 0x0F
+        strikes = kind == NOTE_ON and message[-1] > 0
+        if channel != DRUM_CHANNEL:
+            self._has_other_channel |= strikes
+        elif not (strikes and self._has_other_channel):
+            message = [kind | _SPARE_CHANNEL, *message[1:]]
         self._arrived.append((message, self._now_s()))
 
     def read(self, into: Events) -> str | None:
         """Return a line for the user if the port has just gone or come back."""
         while self._arrived:
             self._reader.read(*self._arrived.popleft(), into)
-        if time.monotonic() - self._checked_at < _CHECK_EVERY_S:
+        if time.perf_counter() - self._checked_at < _CHECK_EVERY_S:
             return None
         # Opening a port takes a while, and disturbs a JACK server.
-        self._checked_at = time.monotonic() + (0 if self._port else _OPEN_EVERY_S)
+        self._checked_at = time.perf_counter() + (0 if self._port else _OPEN_EVERY_S)
         present = self._port.is_present() if self._port else True
-        if present and self._away:
+        if present and self.is_away:
             with suppress(NachklangError):
                 self._connect()
                 return f"{self.name}: the MIDI input is back"
-        elif not present and not self._away:
-            self._away = True
+        elif not present and not self.is_away:
+            self.is_away = True
             self._reader.release_all(self._now_s(), into)
             into.pedal.append((self._now_s(), 0.0))
             return f"{self.name}: the MIDI input has gone; waiting for it"

@@ -10,6 +10,9 @@ from nachklang.music.note import Note
 from nachklang.pianos.builtin import reference_piano
 from nachklang.pianos.profile import Profile
 
+_DOUBLED_WITHIN_S = 0.03
+"""No key repeats this fast. A layered voice, or an echo of the piano's own MIDI, sends a strike twice."""
+
 
 class KeyboardReader:
     """Levels and sones are what the profile gives for each velocity."""
@@ -17,48 +20,65 @@ class KeyboardReader:
     def __init__(self, piano: Profile | None) -> None:
         self._piano = piano or reference_piano()
         self._held: dict[int, Note] = {}
+        self._channels: dict[int, set[int]] = {}
+        """By pitch, those on which a held note still sounds."""
         self._overlapped: dict[int, Note] = {}
         """Notes that were struck before the last one on their key was released, so that two releases may follow."""
+        self._pedals: dict[int, int] = {}
         self._half_pedal_channels: set[int] = set()
 
     def read(self, message: Sequence[int], time_s: float, into: Events) -> None:
         if len(message) != 3 or message[0] & 0x0F == messages.DRUM_CHANNEL or max(message[1:]) > 127:
             return
-        kind, number, value, time_s = message[0] & 0xF0, message[1], message[2], round(time_s, 4)
+        kind, channel, (number, value), time_s = message[0] & 0xF0, message[0] & 0x0F, message[1:], round(time_s, 4)
         if kind == messages.CONTROL and number == messages.SUSTAIN:
-            self._pedal(message[0] & 0x0F, value, time_s, into)
-        elif kind == messages.CONTROL and number == messages.RESET_CONTROLLERS:
-            self._pedal(message[0] & 0x0F, 0, time_s, into)
+            self._pedal(channel, value, time_s, into)
+        elif kind == messages.CONTROL and number == messages.RESET_CONTROLLERS and self._pedals.get(channel):
+            self._pedal(channel, 0, time_s, into)
         elif kind == messages.CONTROL and (number >= messages.ALL_NOTES_OFF or number == messages.ALL_SOUND_OFF):
-            self.release_all(time_s, into)
+            for pitch in list(self._held):
+                self._release_on(channel, pitch, time_s, into)
+                if pitch not in self._held:
+                    self._overlapped.pop(pitch, None)
         elif kind in (messages.NOTE_ON, messages.NOTE_OFF) and number in PITCHES:
             if kind == messages.NOTE_ON and value:
-                self._strike(number, value, time_s, into)
+                self._strike(channel, number, value, time_s, into)
             elif number in self._held:
-                self._release(number, time_s, into)
+                self._release_on(channel, number, time_s, into)
             elif note := self._overlapped.pop(number, None):
                 into.released.append(replace(note, release_s=max(time_s, note.onset_s)))
 
+    def release_all(self, time_s: float, into: Events) -> None:
+        self._overlapped.clear()
+        self._pedals.clear()
+        for pitch in list(self._held):
+            self._release(pitch, time_s, into)
+
     def _pedal(self, channel: int, value: int, time_s: float, into: Events) -> None:
         """A Disklavier may send its pedal twice: as a switch on one channel, and continuously on another."""
+        self._pedals[channel] = value
         if 0 < value < 127:
             self._half_pedal_channels.add(channel)
-        if channel in self._half_pedal_channels or not self._half_pedal_channels:
-            into.pedal.append((time_s, round(value / 127, 4)))
+        if channel in (counted := self._half_pedal_channels or self._pedals):
+            into.pedal.append((time_s, round(max(self._pedals.get(each, 0) for each in counted) / 127, 4)))
 
-    def _strike(self, pitch: int, velocity: int, time_s: float, into: Events) -> None:
+    def _strike(self, channel: int, pitch: int, velocity: int, time_s: float, into: Events) -> None:
+        before = self._held.get(pitch)
+        if before and time_s - before.onset_s < _DOUBLED_WITHIN_S:
+            self._channels[pitch].add(channel)
+            return
         level_db, sones = round(self._piano.level_of(pitch, velocity), 2), self._piano.loudness_of(pitch, velocity)
         note = Note(pitch=pitch, onset_s=time_s, velocity=velocity, level_db=level_db, loudness_sone=sones)
         self._overlapped.pop(pitch, None)
-        if pitch in self._held:
+        if before and channel in self._channels[pitch]:
             self._overlapped[pitch] = note
         self._release(pitch, time_s, into)
-        self._held[pitch] = note
+        self._held[pitch], self._channels[pitch] = note, {channel}
         into.notes.append(note)
 
-    def release_all(self, time_s: float, into: Events) -> None:
-        self._overlapped.clear()
-        for pitch in list(self._held):
+    def _release_on(self, channel: int, pitch: int, time_s: float, into: Events) -> None:
+        self._channels[pitch].discard(channel)
+        if not self._channels[pitch]:
             self._release(pitch, time_s, into)
 
     def _release(self, pitch: int, time_s: float, into: Events) -> None:

@@ -1,62 +1,63 @@
 """MIDI ports by name, on whichever of the machine's MIDI systems has them."""
 
-import gc
+import math
 import os
 import re
 import time
-from collections.abc import Callable, Sequence
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
+from nachklang.midi.client import ALSA, JACK, SETTLE_S, WINDOWS, Client, Direction, DriverError, systems
+from nachklang.midi.sysex import SysexJoiner
 from nachklang.system.choosing import choose
 from nachklang.system.errors import NachklangError
 from nachklang.system.jack_watch import JackWatch
-from nachklang.system.libraries import library_errors
-from nachklang.system.quiet import quiet_stderr
 
-Direction = Literal["input", "output"]
 VIRTUAL = "virtual"
 """The name `virtual`, or `virtual:LABEL`, makes a port that other programs connect to."""
 CLIENT_NAME = "Nachklang"
-_QUEUE_MESSAGES = 4096
-_SETTLE_S = 0.08
+_AWAY_AFTER_FAILURE_S = 1.0
+_NUMBERS = {ALSA: r" \d+:\d+$", WINDOWS: r"^\d+- | \d+$"}
+"""What a system adds to a name. It changes on replugging, and on Windows differs between input and output."""
 
 
-def _rtmidi() -> Any:
-    with library_errors():
-        import rtmidi
-    return rtmidi
-
-
-def _clients(direction: Direction, name: str = CLIENT_NAME, have: Sequence[Any] = ()) -> list[Any]:
-    """rtmidi does not fall back by itself: without an ALSA sequencer it raises, even where JACK runs."""
-    rtmidi, clients = _rtmidi(), list(have)
-    for api in rtmidi.get_compiled_api():
-        if api in (client.get_current_api() for client in clients):
-            continue
-        try:
-            with quiet_stderr():
-                if direction == "input":
-                    clients.append(rtmidi.MidiIn(api, name, _QUEUE_MESSAGES))
-                else:
-                    clients.append(rtmidi.MidiOut(api, name))
-        except rtmidi.RtMidiError:
-            continue
+def _clients(direction: Direction, name: str = CLIENT_NAME, have: Sequence[Client] = ()) -> list[Client]:
+    """RtMidi does not fall back by itself: without an ALSA sequencer it raises, even where JACK runs."""
+    clients = list(have)
+    for system in systems():
+        if system not in (client.system for client in clients):
+            with suppress(DriverError):
+                clients.append(Client(system, direction, name))
     return clients
 
 
-def _names(client: Any) -> list[str]:
-    with quiet_stderr():
-        # ALSA ends each name with numbers that change when the device is plugged in again.
-        full = [name or "" for name in client.get_ports()]
-    short = [re.sub(r" \d+:\d+$", "", name) for name in full]
-    return [name if short.count(name) == 1 else whole for name, whole in zip(short, full, strict=True)]
+def _lasting_names(system: str, full: Sequence[str]) -> list[str]:
+    short = [re.sub(_NUMBERS.get(system, ""), "", name) for name in full]
+    if system == ALSA:
+        return [name if short.count(name) == 1 else whole for name, whole in zip(short, full, strict=True)]
+    earlier = [short[:place].count(name) for place, name in enumerate(short)]
+    return [f"{name} ({count + 1})" if count else name for name, count in zip(short, earlier, strict=True)]
 
 
-def _release(clients: list[Any]) -> None:
-    with quiet_stderr():
-        for client in clients:
-            client.close_port()
-            client.delete()
+def _names(client: Client) -> list[str]:
+    return _lasting_names(client.system, client.port_names())
+
+
+def _find(wanted: str, direction: Direction, clients: Sequence[Client]) -> tuple[Client, int, str]:
+    """Return a port's client, number and name. The name that other programs show, with its numbers, fits too."""
+    ports, by_full_name = [], {}
+    for client in clients:
+        full = client.port_names()
+        for number, name in enumerate(_lasting_names(client.system, full)):
+            ports.append((client, number, name))
+            by_full_name[full[number]] = name
+    names = [name for _, _, name in ports]
+    return ports[choose(wanted if wanted in names else by_full_name.get(wanted, wanted), names, f"MIDI {direction}")]
+
+
+def _close(clients: Iterable[Client]) -> None:
+    for client in clients:
+        client.close()
 
 
 def _looker() -> str:
@@ -67,19 +68,33 @@ def _looker() -> str:
 def port_names(direction: Direction) -> list[str]:
     clients = _clients(direction, _looker())
     names = [name for client in clients for name in _names(client)]
-    _release(clients)
+    _close(clients)
     return names
+
+
+def system_troubles() -> dict[str, str | None]:
+    """Return each MIDI system, and why it cannot be used."""
+    troubles: dict[str, str | None] = dict.fromkeys(systems())
+    for system in troubles:
+        clients = []
+        try:
+            clients.append(Client(system, "input", _looker()))
+            clients[0].check()
+        except DriverError as error:
+            troubles[system] = str(error)
+        _close(clients)
+    return troubles
 
 
 def wait_for_port(name: str, direction: Direction, pause: Callable[[], object]) -> None:
     """`name` is a whole name. One set of clients does all the looking, since each new one disturbs a JACK server."""
-    clients: list[Any] = []
+    clients: list[Client] = []
     try:
         while not clients or not (is_virtual(name) or any(name in _names(client) for client in clients)):
             pause()
             clients = _clients(direction, _looker(), clients)
     finally:
-        _release(clients)
+        _close(clients)
 
 
 def is_virtual(name: str) -> bool:
@@ -89,99 +104,87 @@ def is_virtual(name: str) -> bool:
 def whole_name(wanted: str, direction: Direction) -> str:
     if is_virtual(wanted):
         return wanted
-    names = port_names(direction)
-    return names[choose(wanted, names, f"MIDI {direction}")]
+    clients = _clients(direction, _looker())
+    try:
+        return _find(wanted, direction, clients)[2]
+    finally:
+        _close(clients)
+
+
+def _open_virtual(label: str, clients: Sequence[Client]) -> Client:
+    for client in clients:
+        if client.system == WINDOWS:
+            raise NachklangError("Windows has no virtual MIDI ports; install loopMIDI, and name one of its ports")
+        with suppress(DriverError):
+            client.open_virtual(label)
+            return client
+    raise NachklangError("cannot make a virtual MIDI port: there is no ALSA sequencer and no JACK server")
 
 
 class Port:
     """An open port. `name` is its whole name, by which it can be opened again."""
 
     def __init__(self, wanted: str, direction: Direction) -> None:
-        self._direction, self._listening = direction, False
-        self._client: Any = None
+        self._direction, self._closed, self._failed_at = direction, False, -math.inf
         clients = _clients(direction)
         try:
-            self.name = self._open(wanted, direction, clients)
-        except _rtmidi().RtMidiError as error:
-            self._client = None
-            raise NachklangError(f"{wanted}: cannot open the MIDI {direction}: {error}") from error
+            if is_virtual(wanted):
+                self._client, self.name = _open_virtual(wanted.partition(":")[2] or direction, clients), wanted
+            else:
+                self._client, number, self.name = _find(wanted, direction, clients)
+                self._open(number, wanted)
+            clients.remove(self._client)
         finally:
-            _release([client for client in clients if client is not self._client])
-        self._watch = JackWatch() if direction == "input" and self._is_on_jack() else None
+            _close(clients)
+        self._watch = JackWatch() if direction == "input" and self._client.system == JACK else None
 
-    def _is_on_jack(self) -> bool:
-        return bool(self._client.get_current_api() == _rtmidi().API_UNIX_JACK)
-
-    def _open(self, wanted: str, direction: Direction, clients: list[Any]) -> str:
-        if is_virtual(wanted):
-            self._client = self._open_virtual(wanted.partition(":")[2] or direction, clients)
-            return wanted
-        ports = [(client, number, name) for client in clients for number, name in enumerate(_names(client))]
-        client, number, name = ports[choose(wanted, [name for _, _, name in ports], f"MIDI {direction}")]
-        with quiet_stderr():
-            self._client = client.open_port(number, direction)
-        return name
-
-    @staticmethod
-    def _open_virtual(label: str, clients: list[Any]) -> Any:
-        rtmidi = _rtmidi()
-        for client in clients:
-            if client.get_current_api() == rtmidi.API_WINDOWS_MM:
-                raise NachklangError("Windows has no virtual MIDI ports; install loopMIDI, and name one of its ports")
-            troubles: list[str] = []
-            # Without a JACK server, rtmidi only warns.
-            client.set_error_callback(lambda kind, message, found: found.append(message), troubles)
-            with quiet_stderr():
-                client.open_virtual_port(label)
-            client.cancel_error_callback()
-            if not troubles:
-                return client
-        raise NachklangError("cannot make a virtual MIDI port: there is no ALSA sequencer and no JACK server")
+    def _open(self, number: int, known_as: str) -> None:
+        try:
+            self._client.open(number, self._direction)
+        except DriverError as error:
+            held = "another program is probably using it, and Windows allows only one; close that program"
+            cause = held if self._client.system == WINDOWS else error
+            raise NachklangError(f"{known_as}: cannot open the MIDI {self._direction}: {cause}") from error
 
     def listen(self, receive: Callable[[list[int]], None], *, everything: bool = False) -> None:
-        """Have each message passed to `receive`, on rtmidi's thread. `everything` adds SysEx, clock and sensing."""
-        while self._client.get_message():
-            pass  # what came while nobody listened is stale
-        self._listening = True
-        self._client.ignore_types(not everything, not everything, not everything)
-        self._client.set_callback(lambda event, _: receive(event[0]))
+        """Have each whole message passed to `receive`, on RtMidi's thread. `everything` adds SysEx, clock, sensing."""
+        self._client.listen(SysexJoiner(receive).add, everything=everything)
 
     def stop_listening(self) -> None:
-        """rtmidi holds the interpreter while it waits for the driver, which a running callback would deadlock."""
-        if self._listening:
-            self._listening = False
-            # Cancelling frees the callback, which its thread may be just about to call.
-            kept = gc.get_referents(self._client)
-            self._client.cancel_callback()
-            time.sleep(_SETTLE_S)
-            kept.clear()
+        self._client.stop_listening()
 
     def reopen(self) -> None:
         """Connect again to a port that has come back."""
         self.stop_listening()
-        try:
-            with quiet_stderr():
-                self._client.close_port()
-                self._client.open_port(_names(self._client).index(self.name), self._direction)
-        except (ValueError, _rtmidi().RtMidiError) as error:
-            raise NachklangError(f"{self.name}: cannot open the MIDI {self._direction} again") from error
-        time.sleep(_SETTLE_S)  # JACK connects at its next cycle
+        if is_virtual(self.name):
+            return
+        if self.name not in (names := _names(self._client)):
+            raise NachklangError(f"{self.name}: the MIDI {self._direction} has gone again")
+        self._open(names.index(self.name), self.name)
+        time.sleep(SETTLE_S)  # JACK connects at its next cycle
 
     def send(self, message: Sequence[int]) -> None:
-        if self._client:
-            self._client.send_message(message)
+        """A message that the driver refuses is lost. The port then counts as gone for a moment, and is reopened."""
+        try:
+            if not self._closed:
+                self._client.send(message)
+        except DriverError:
+            self._failed_at = time.perf_counter()
 
     def is_present(self) -> bool:
-        """rtmidi says nothing when a device is unplugged, so this has to be asked. May raise ServerGoneError."""
+        """RtMidi says nothing when a device is unplugged, so this has to be asked. May raise ServerGoneError."""
         if self._watch:
             self._watch.check(self.name)
+        if time.perf_counter() - self._failed_at < _AWAY_AFTER_FAILURE_S:
+            return False
         return is_virtual(self.name) or self.name in _names(self._client)
 
     def close(self) -> None:
+        if self._closed:
+            return
         self.stop_listening()
-        client, self._client = self._client, None
-        if client:
-            time.sleep(_SETTLE_S)  # for the last messages to leave
-            _release([client])
-            if self._watch:
-                self._watch.close()
+        self._closed = True
+        time.sleep(SETTLE_S)  # for the last messages to leave
+        self._client.close()
+        if self._watch:
+            self._watch.close()

@@ -1,5 +1,6 @@
 """The one exception that Nachklang raises for things a user can put right."""
 
+import errno
 import os
 import traceback
 from collections.abc import Iterator
@@ -17,7 +18,11 @@ def file_errors(path: Path | str, action: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise NachklangError(f"{path}: cannot {action}: {(error.strerror or str(error)).lower()}") from error
+        cause = (error.strerror or str(error)).lower()
+        # Windows takes a wildcard that matched nothing for a forbidden name.
+        if error.errno == errno.EINVAL and action == "read" and {"*", "?"} & set(str(path)):
+            cause = "no such file or directory"
+        raise NachklangError(f"{path}: cannot {action}: {cause}") from error
 
 
 def debugging() -> bool:

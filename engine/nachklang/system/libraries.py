@@ -43,9 +43,18 @@ _PACKAGES = {
     "libxcb-shape": ("libxcb-shape0", "libxcb", "libxcb"),
 }
 
+# In the words of Python, ctypes and llvmlite. What follows them is in the language of the user's Windows.
+_DLL_FAILURE = re.compile(r"DLL load failed|Could not find module .*\.dll|Could not find/load shared object file")
+_WINDOWS_ADVICE = (
+    "Microsoft's Visual C++ runtime (MSVCP140.dll) seems to be missing or too old; "
+    "run: winget install Microsoft.VCRedist.2015+.x64"
+)
+
 
 def missing_library(message: str) -> NachklangError | None:
     """Return the advice for a loader's error message, or None if it is about something else."""
+    if sys.platform == "win32" and _DLL_FAILURE.search(message):
+        return NachklangError(_WINDOWS_ADVICE)
     found = re.search(r"(lib[\w.+-]+?)\.so[\d.]*: cannot open shared object", message)
     library = "libportaudio" if "PortAudio library not found" in message else found and found[1]
     if not library:

@@ -3,8 +3,10 @@
 import json
 import os
 import secrets
+import sys
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,8 @@ import platformdirs
 
 from nachklang.system.errors import NachklangError, file_errors
 from nachklang.system.text import read_text
+
+_REPLACE_PAUSES_S = (0.01, 0.05, 0.2, 0.5)
 
 
 def home() -> Path:
@@ -42,9 +46,19 @@ def write_atomically(path: Path, content: bytes) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            _replace(partial, path)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def _replace(new: Path, old: Path) -> None:
+    """Windows refuses while either file is open elsewhere, as it is for a moment in a virus scanner or a reader."""
+    for pause_s in _REPLACE_PAUSES_S if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            new.replace(old)
+            return
+        time.sleep(pause_s)
+    new.replace(old)
 
 
 def write_document(path: Path, kind: str, version: int, fields: dict[str, Any]) -> None:

@@ -5,17 +5,21 @@ import os
 import signal
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from multiprocessing import util
 from multiprocessing.connection import Connection
+from multiprocessing.reduction import ForkingPickler
 from pathlib import Path
 from typing import Any
 
 from nachklang.system.errors import debugging
+from nachklang.system.windows import leave_console, use_fine_timer
 
 _PATIENCE_S = 5.0
 _FAREWELL_S = 2.0
+_HAND_OVER_S = 0.02
 
 
 def do_without_scipy() -> None:
@@ -23,16 +27,67 @@ def do_without_scipy() -> None:
     sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
 
 
-def _enter(work: Callable[..., None], owner: Connection, *arguments: object) -> None:
+class _BufferedConnection:
+    """A connection whose `send` does not wait for room in the pipe.
+
+    A window stops reading while it is dragged on Windows, where a pipe holds 8 kB: half a second of reports.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._waiting: deque[bytes] = deque()
+        self._changed = threading.Condition()
+        self._broken = False
+        threading.Thread(target=self._deliver, daemon=True).start()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._connection, name)
+
+    def send(self, report: object) -> None:
+        content = bytes(ForkingPickler.dumps(report))
+        with self._changed:
+            if self._broken:
+                raise BrokenPipeError
+            self._waiting.append(content)
+            self._changed.notify_all()
+            if len(self._waiting) == 1:
+                # Let it leave now, since the next thing may be a driver that holds the interpreter, or crashes.
+                self.flush(_HAND_OVER_S)
+
+    def flush(self, wait_s: float | None = None) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._broken or not self._waiting, wait_s)
+
+    def _deliver(self) -> None:
+        with suppress(OSError):
+            while True:
+                with self._changed:
+                    self._changed.wait_for(lambda: self._waiting)
+                self._connection.send_bytes(self._waiting[0])
+                with self._changed:
+                    self._waiting.popleft()
+                    self._changed.notify_all()
+        with self._changed:
+            self._broken = True
+            self._changed.notify_all()
+
+
+def _enter(work: Callable[..., None], connection: Connection, *arguments: object) -> None:
     # Ctrl-C and a closing terminal reach the whole process group. The owner decides how the work ends.
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
     if not debugging():
+        leave_console()
         with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), 2)
-    with suppress(EOFError, ConnectionError):
-        work(owner, *arguments)
+    use_fine_timer()
+    owner = _BufferedConnection(connection)
+    try:
+        with suppress(EOFError, ConnectionError):
+            work(owner, *arguments)
+    finally:
+        owner.flush()
     # A client that leaves without a word stalls a JACK server, but PortAudio's farewell can hang on a lost device.
     last_resort = threading.Timer(_FAREWELL_S, os._exit, [0])
     last_resort.daemon = True
