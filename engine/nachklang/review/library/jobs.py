@@ -45,6 +45,13 @@ class ShowTake:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MoveTake:
+    kept: Kept
+    piece: Piece
+    """Where it is to go, which may be another player's."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReviewFiles:
     """As `nachklang review` does. With no take, the score and the teacher's take are only added."""
 
@@ -67,7 +74,7 @@ class KeepRecorded:
     show: bool
 
 
-Job = AddFiles | ChangePiece | ShowTake | ReviewFiles | KeepRecorded
+Job = AddFiles | ChangePiece | ShowTake | MoveTake | ReviewFiles | KeepRecorded
 
 
 @dataclass(frozen=True, kw_only=True)

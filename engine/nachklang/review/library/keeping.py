@@ -15,8 +15,16 @@ from nachklang.review.library.names import digest
 from nachklang.review.library.pieces import Piece, unmatched
 from nachklang.review.library.players import Player
 from nachklang.review.library.shelving import piece_holding, piece_of, shelve
-from nachklang.review.library.takes import STAMP, Kept, KeptFinding, Summary, kept_takes, load_kept, save_summary, take_files
-from nachklang.review.practice import practice_bars
+from nachklang.review.library.takes import (
+    STAMP,
+    Kept,
+    KeptFinding,
+    Summary,
+    kept_takes,
+    load_kept,
+    save_summary,
+    take_files,
+)
 from nachklang.review.preparing import Request, Review, prepare_review
 from nachklang.review.tempo_curve import tempo_curve
 from nachklang.system.errors import NachklangError
@@ -69,8 +77,6 @@ def move_take(kept: Kept, piece: Piece) -> Kept:
 
 
 def kept_findings(review: Review) -> tuple[KeptFinding, ...]:
-    if not review.comparison:
-        return ()
     return tuple(
         KeptFinding(
             kind=finding.kind.name,
@@ -79,10 +85,8 @@ def kept_findings(review: Review) -> tuple[KeptFinding, ...]:
             hand=finding.hand,
             title=finding.kind.title,
             text=finding.text,
-            practice=(bars[0], bars[-1]),
         )
         for finding in (*review.findings, *review.further)
-        for bars in [practice_bars(review.comparison.score, finding.target)]
     )
 
 

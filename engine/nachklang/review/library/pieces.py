@@ -29,6 +29,7 @@ class Piece:
     """The teacher's take, as JSON."""
     teacher_sound: Path | None = field(default=None, compare=False)
     bar_names: tuple[str, ...] = field(default=(), compare=False)
+    part_names: tuple[str, ...] = field(default=(), compare=False)
     key: str = field(default="", compare=False)
     """A digest of its notes, by which the same music is known under another name."""
 
@@ -78,6 +79,7 @@ def load_piece(folder: Path) -> Piece:
             teacher=_own_file(folder / "teacher", fields["teacher"]),
             teacher_sound=Path(fields["teacher_sound"]) if fields["teacher_sound"] else None,
             bar_names=tuple(map(str, fields["bar_names"])),
+            part_names=tuple(map(str, fields["part_names"])),
             key=str(fields["key"]),
         )
 
@@ -100,6 +102,7 @@ def save_piece(piece: Piece) -> None:
         "part": piece.part,
         "teacher": piece.teacher and piece.teacher.name,
         "teacher_sound": piece.teacher_sound and str(piece.teacher_sound),
+        "part_names": list(piece.part_names),
         "bar_names": list(piece.bar_names),
     }
     write_document(piece.folder / _FILE, "piece", _VERSION, fields)

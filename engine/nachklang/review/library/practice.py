@@ -40,7 +40,7 @@ def record_try(exercise: Exercise, *, gone: bool) -> None:
     """Call it after each try that was judged on the exercise's finding. The try's notes are not kept."""
     if exercise.piece.folder.is_dir():
         rows = [
-            asdict(each.finding) | {"text": "", "practice": None, "played_at": each.played_at.isoformat(), "gone": each.gone}
+            asdict(each.finding) | {"text": "", "played_at": each.played_at.isoformat(), "gone": each.gone}
             for each in (*tries(exercise.piece), Try(exercise.finding, datetime.now().astimezone(), gone))
         ]
         write_document(exercise.piece.folder / _FILE, "practice", _VERSION, {"tries": rows})

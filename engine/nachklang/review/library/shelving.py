@@ -29,15 +29,14 @@ def score_key(score: Score) -> str:
     return digest([score.title] if score.performed else sorted((note.bar, note.pitch) for note in score.notes))
 
 
-def share_of_score(score: Score, take: Take) -> float:
-    """Return how much of a take is notes of the score: 0 if too little to say that it is this piece."""
+def is_take_of(score: Score, take: Take, *, surely: bool = True) -> bool:
+    """Without `surely`, it is enough that the take can be reviewed against the score, however badly it went."""
     try:
         fit = fit_take(score, take)
     except NachklangError:
-        return 0.0
+        return False
     right = sum(place.played is not None and not place.wrong for place in fit.alignment.places)
-    share = right / max(len(fit.take.notes), 1)
-    return share if share >= _LEAST_SHARE_RIGHT and right >= _FEWEST_RIGHT_NOTES else 0.0
+    return not surely or right >= max(_LEAST_SHARE_RIGHT * len(fit.take.notes), _FEWEST_RIGHT_NOTES)
 
 
 def piece_holding(path: Path | None) -> Piece | None:
@@ -70,7 +69,7 @@ def _has_the_file(piece: Piece, path: Path | None) -> bool:
 def _has_lost_its_score(piece: Piece, score: Score) -> bool:
     if not piece.can_be_followed and (takes := kept_takes(piece.folder)[0]):
         with suppress(NachklangError):
-            return takes[-1].summary.title == score.title and share_of_score(score, load_take(takes[-1].path)) > 0
+            return takes[-1].summary.title == score.title and is_take_of(score, load_take(takes[-1].path), surely=False)
     return False
 
 
@@ -80,6 +79,7 @@ def shelve(piece: Piece, score: Score, path: Path | None, part: str | None, teac
     piece = replace(piece, key=score_key(score), bar_names=tuple(bar.name for bar in score.bars))
     if path:
         piece = replace(piece, score=piece.folder / "score" / path.name, part=part)
+        piece = replace(piece, part_names=tuple(each.name for each in score.parts))
         if piece.score and not (piece.score == before.score and _has_the_file(before, path)):
             write_atomically(piece.score, read_bytes(path))
     if teacher and not (piece.teacher and piece.teacher.absolute() == teacher.path.absolute()):

@@ -1,6 +1,6 @@
 """Tell what the files are that a user drops, and which piece a take is of."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -10,7 +10,7 @@ from nachklang.music.take import Take
 from nachklang.music.take_files import load_take
 from nachklang.review.library.pieces import Piece, pieces
 from nachklang.review.library.players import Player
-from nachklang.review.library.shelving import share_of_score
+from nachklang.review.library.shelving import is_take_of
 from nachklang.score.reading.files import MIDI_SUFFIXES, SCORE_SUFFIXES, read_score
 from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
@@ -64,14 +64,12 @@ def _read(path: Path, part: str | None, is_take: bool, changed_ns: int) -> Score
 
 
 def piece_for(take: Take, player: Player, likeliest: Piece | None = None) -> Piece | None:
-    for piece in _by_likelihood(player, likeliest):
-        with suppress(NachklangError):
-            if share_of_score(score_of(piece), take):
-                return piece
-    return None
-
-
-def _by_likelihood(player: Player, likeliest: Piece | None) -> Iterator[Piece]:
+    """The likeliest piece gets the benefit of the doubt, once no other has claimed the take."""
     known = [piece for piece in pieces(player)[0] if piece.can_be_followed]
     known.sort(key=lambda piece: (piece != likeliest, -piece.folder.stat().st_mtime))
-    yield from known[:_PIECES_TRIED]
+    candidates = [(piece, True) for piece in known[:_PIECES_TRIED]]
+    for piece, surely in candidates + [(piece, False) for piece in known[:1] if piece == likeliest]:
+        with suppress(NachklangError):
+            if is_take_of(score_of(piece), take, surely=surely):
+                return piece
+    return None

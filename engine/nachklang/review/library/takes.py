@@ -40,8 +40,6 @@ class KeptFinding:
     """Set if it concerns one hand alone."""
     title: str
     text: str = ""
-    practice: tuple[int, int] | None = None
-    """The first and last bar to practise, which may take in a neighbour. Version 1 does not say."""
 
     def is_like(self, other: "KeptFinding") -> bool:
         """Whether both are the same trouble, though two takes may draw its edges differently."""
@@ -144,7 +142,6 @@ def read_finding(row: dict[str, Any]) -> KeptFinding:
         hand=_hand(row),
         title=str(row["title"]),
         text=str(row.get("text", "")),
-        practice=(int(row["practice"][0]), int(row["practice"][1])) if row.get("practice") else None,
     )
 
 

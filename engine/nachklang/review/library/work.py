@@ -1,6 +1,7 @@
 """Carry out the library's jobs."""
 
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -10,12 +11,14 @@ from nachklang.hearing.opening import AnalysisOptions, OpenedTake, open_take
 from nachklang.music.take import Take
 from nachklang.music.take_files import load_take
 from nachklang.pianos.library import find_piano
+from nachklang.review.library.bin import delete
 from nachklang.review.library.jobs import (
     AddFiles,
     Analysis,
     ChangePiece,
     Job,
     KeepRecorded,
+    MoveTake,
     Outcome,
     ReviewFiles,
     Shown,
@@ -24,7 +27,7 @@ from nachklang.review.library.jobs import (
 from nachklang.review.library.keeping import keep_review, kept_findings, move_take, review_again
 from nachklang.review.library.pieces import Piece, load_piece, unmatched
 from nachklang.review.library.players import Player
-from nachklang.review.library.shelving import piece_holding, piece_of, share_of_score, shelve
+from nachklang.review.library.shelving import is_take_of, piece_holding, piece_of, shelve
 from nachklang.review.library.sorting import files_in, is_midi_score, may_be_a_take, piece_for, score_of
 from nachklang.review.library.takes import Kept, kept_takes, load_kept
 from nachklang.review.page.assembly import review_page
@@ -51,6 +54,9 @@ def carry_out(job: Job, report: Report) -> Outcome:
             return _change_piece(job, report)
         case ShowTake(piece=piece, kept=kept):
             return _show(load_piece(piece.folder), load_kept(kept.path), report)
+        case MoveTake(kept=kept, piece=piece):
+            _check_fit(score_of(piece), load_take(kept.path), f"{kept.summary.source} against {piece.title}")
+            return Outcome(piece=piece, take=move_take(kept, piece).path)
         case KeepRecorded():
             return _keep_recorded(job, report)
         case ReviewFiles(take=None):
@@ -199,7 +205,7 @@ def _add_piece(player: Player, path: Path | None, part: str | None, against: Pat
     for kept in kept_takes(unmatched(player).folder)[0][-_UNMATCHED_TRIED:]:
         report(f"Looking for takes of {piece.title}…", None)
         with suppress(NachklangError):
-            if share_of_score(score_of(piece), load_take(kept.path)):
+            if is_take_of(score_of(piece), load_take(kept.path)):
                 move_take(kept, piece)
     return Outcome(piece=piece)
 
@@ -207,10 +213,16 @@ def _add_piece(player: Player, path: Path | None, part: str | None, against: Pat
 def _change_piece(job: ChangePiece, report: Report) -> Outcome:
     score, teacher = _references(job.score, job.part, job.teacher, report)
     takes, troubles = kept_takes(job.piece.folder)[0], []
+    if teacher and (own := next((kept for kept in takes if kept.path == job.teacher), None)):
+        takes.remove(own)
+        name = Path(re.sub(r'[\\/:*?"<>|]', "", own.summary.source)).stem or "teacher"
+        teacher = replace(teacher, path=Path(f"{name}.json"), sound=own.summary.sound)
     if takes and (job.score != job.piece.score or not job.score):
         _check_fit(score, load_take(takes[-1].path), f"{takes[-1].summary.source} against {score.title}")
     before = job.piece if teacher else replace(job.piece, teacher=None, teacher_sound=None)
     piece = shelve(before, score, job.score, job.part, teacher)
+    if job.teacher and job.teacher.parent == piece.folder:
+        delete(load_kept(job.teacher))
     for done, kept in enumerate(takes):
         report(f"Reviewing the takes of {piece.title} again…", done / len(takes))
         try:
