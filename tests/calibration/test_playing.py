@@ -8,7 +8,6 @@ import soundfile
 
 from benchmarks.sampled import measured_take
 from nachklang import analyze_file, find_piano, save_take
-from nachklang.calibration.playing.fitting import level_table
 from nachklang.calibration.playing.prompts import PROMPTS
 from nachklang.live.demo import DEMO_AUDIO
 from nachklang.live.protocol import Setup
@@ -78,15 +77,6 @@ def test_prompts_set_the_scale_and_must_rise(command, refused, clip, tmp_path):
     assert mean_velocity(analyze_file(paths[1], piano="quiet room")) == pytest.approx(65, abs=8)
     shutil.copy(paths[0], paths[2])
     assert "do not rise" in refused("piano", "adapt", *paths, "--name", "other")
-
-
-def test_ordinary_playing_fills_the_loudness_table():
-    rng = np.random.default_rng(0)
-    keys, velocities = rng.integers(15, 70, 2000), rng.uniform(30, 100, 2000).round()
-    truth = -35 + 0.4 * (np.arange(1, 128) - 64) + rng.normal(0, 2, (88, 1))
-    table = level_table(keys, velocities, truth[keys, velocities.astype(int) - 1] + rng.normal(0, 1.5, 2000))
-    assert np.abs(table - truth)[15:70, 30:100].mean() < 0.5
-    assert (np.diff(table) > 0).all()
 
 
 def test_the_window_records_each_prompt_and_saves_the_piano(qt, monkeypatch, tmp_path):

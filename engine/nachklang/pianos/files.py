@@ -1,7 +1,7 @@
 """A profile as JSON, with a line for each key."""
 
 import os
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from nachklang.music.keys import PITCHES, pitch_name
 from nachklang.pianos.adaptation import adaptation_fields, adaptation_from
-from nachklang.pianos.profile import VELOCITIES, Cell, PedalPoints, Profile, Ribbon
+from nachklang.pianos.loudness.scales import phon
+from nachklang.pianos.profile import VELOCITIES, Cell, PedalPoints, Profile, Ribbon, Scale
 from nachklang.system.errors import NachklangError
 from nachklang.system.storage import read_document, write_document
 
@@ -32,6 +33,7 @@ def save_profile(profile: Profile, path: str | os.PathLike[str]) -> None:
     fields = {
         "name": profile.name,
         "method": profile.method,
+        "scale": profile.scale,
         "levels_recorded": profile.levels_recorded,
         "pedal": asdict(profile.pedal) if profile.pedal else None,
         "ribbons": [ribbon._asdict() for ribbon in profile.ribbons],
@@ -51,7 +53,7 @@ def load_profile(path: str | os.PathLike[str]) -> Profile:
             pedal = fields["pedal"] and PedalPoints(*(int(fields["pedal"][name]) for name in ("rest", "half", "full")))
         except NachklangError as error:
             raise ValueError(error) from error
-        return Profile(
+        profile = Profile(
             name=str(fields["name"]),
             method=str(fields["method"]),
             level_db=np.array(levels, float),
@@ -62,6 +64,15 @@ def load_profile(path: str | os.PathLike[str]) -> Profile:
             ribbons=tuple(_ribbon(row, number) for number, row in enumerate(fields["ribbons"], 1)),
             adaptation=adaptation_from(fields["adaptation"]) if fields.get("adaptation") else None,
         )
+        return replace(profile, scale=Scale(fields["scale"]) if "scale" in fields else _scale_of(profile))
+
+
+def _scale_of(profile: Profile) -> Scale:
+    """For a file that does not say. Sones that came from the levels keep one distance from them throughout."""
+    if "intensity after the peak" in profile.method:
+        return Scale.INTENSITY
+    apart = phon(profile.loudness_sone) - profile.level_db
+    return Scale.LEVEL if np.ptp(np.percentile(apart, [5, 95])) < 0.05 else Scale.LOUDNESS
 
 
 def _ribbon(row: dict[str, Any], number: int) -> Ribbon:

@@ -1,7 +1,7 @@
 """A piano's profile."""
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,21 @@ from nachklang.system.errors import NachklangError
 VELOCITIES = np.arange(1, 128)
 TABLE_SHAPE = (KEY_COUNT, len(VELOCITIES))
 Table = NDArray[np.float64]
+FROM_PLAYING = "ordinary playing"
+"""The method of every profile that was learnt from ordinary playing has these words."""
+UNMEASURED = "a typical grand's loudness"
+"""The method of a profile that was adapted without MIDI, and borrows its tables."""
+
+
+class Scale(StrEnum):
+    """What a profile's sones were read from. Sones on different scales cannot be set against each other."""
+
+    LOUDNESS = "loudness"
+    """Listeners, or a model of hearing."""
+    LEVEL = "level"
+    """Decibels, of which ten double the sones."""
+    INTENSITY = "intensity"
+    """The same, of the sound's peak alone."""
 
 
 class Cell(IntEnum):
@@ -61,6 +76,7 @@ class Profile:
     level_db: Table
     loudness_sone: Table
     cells: NDArray[np.uint8]
+    scale: Scale = Scale.LOUDNESS
     levels_recorded: bool = False
     """Whether `level_db` is what a microphone recorded, relative to full scale. Otherwise only differences count."""
     pedal: PedalPoints | None = None

@@ -11,7 +11,7 @@ from nachklang.pianos.contours import profile_from_loudness
 from nachklang.pianos.fitting import fill_table, judge_cells
 from nachklang.pianos.loudness.register import register_shares
 from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
-from nachklang.pianos.profile import TABLE_SHAPE, VELOCITIES, Cell, Profile, Table
+from nachklang.pianos.profile import TABLE_SHAPE, VELOCITIES, Cell, Profile, Scale, Table
 from nachklang.system.errors import NachklangError
 from nachklang.system.spreadsheet import parse_number, plain_whole, read_rows
 from nachklang.system.storage import write_atomically
@@ -91,7 +91,8 @@ def import_table(path: Path, name: str, unit: Unit = "sone", *, correct_register
     if unit == "sone":
         return profile_from_loudness(loudness, cells, name=name, method=method)
     level_db = fill_table(readings, cells) - FULL_SCALE_DB_SPL
-    return Profile(name=name, method=method, level_db=level_db, loudness_sone=loudness, cells=cells)
+    scale = Scale.LOUDNESS if correct_register else Scale.LEVEL
+    return Profile(name=name, method=method, level_db=level_db, loudness_sone=loudness, cells=cells, scale=scale)
 
 
 def export_table(profile: Profile, path: Path, unit: Unit = "sone") -> None:

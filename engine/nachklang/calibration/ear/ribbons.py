@@ -80,5 +80,7 @@ def profile_by_ear(ribbons: Sequence[Ribbon], reference_pitch: int, base: Profil
     heard = profile_from_contours(contours, reference_pitch, curve, name=name, method="listeners' medians")
     if base:
         cells = np.where(base.cells == Cell.DEAD, base.cells, heard.cells)
-        heard = replace(base, name=name, method=heard.method, loudness_sone=heard.loudness_sone, cells=cells)
+        heard = replace(
+            base, name=name, method=heard.method, loudness_sone=heard.loudness_sone, cells=cells, scale=heard.scale
+        )
     return replace(heard, ribbons=tuple(ribbons))

@@ -10,20 +10,17 @@ from numpy.typing import NDArray
 from nachklang.calibration.playing import fitting
 from nachklang.calibration.playing.examples import Examples, joined, with_midi, with_prompt
 from nachklang.calibration.playing.features import Array, gather
+from nachklang.calibration.playing.loudness import Lesson, with_loudness
 from nachklang.calibration.playing.prompts import Prompt
 from nachklang.calibration.playing.sources import truth_of
 from nachklang.hearing.heads import corrected_pedal
 from nachklang.hearing.offline import Progress
 from nachklang.pianos.adaptation import Adaptation, shipped_models
-from nachklang.pianos.builtin import reference_piano
-from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL, sone
-from nachklang.pianos.profile import TABLE_SHAPE, Cell, Profile, heads_of
+from nachklang.pianos.profile import Profile, heads_of
 from nachklang.system.errors import NachklangError
 
 Mask = NDArray[np.bool_]
-_FROM_PLAYING = "levels of notes in ordinary playing"
 _FEWEST_CHECKED = 5
-_FEWEST_FOR_A_TABLE = 100
 _PROMPTED_CAUTION = 10.0
 """One depth held throughout is unlike real pedalling, so prompts may bend the pedal only a little."""
 _CLEARLY_BETTER = 0.97
@@ -58,13 +55,16 @@ def adapt(
     """Where any recording has MIDI, prompts are not needed, and are left out."""
     truths = {path: truth_of(path) for path in recordings}
     prompted = all(isinstance(truth, Prompt) for truth in truths.values())
-    parts, remarks = [], []
+    parts, lessons, remarks = [], [], []
     for path, truth in truths.items():
         if prompted or not isinstance(truth, Prompt):
             heard = gather(path, channel, progress)
-            parts.append(
-                with_prompt(heard, truth, path) if isinstance(truth, Prompt) else with_midi(heard, truth, path)
-            )
+            if isinstance(truth, Prompt):
+                parts.append(with_prompt(heard, truth, path))
+            else:
+                part, clock = with_midi(heard, truth, path)
+                parts.append(part)
+                lessons.append(Lesson(path, truth, clock))
             remarks += [f"{path}: the recording clips; lower the gain and adapt again"] * heard.clipped
     examples, checks = joined(parts), list[Check]()
     old = heads_of(base) or Adaptation(models=shipped_models())
@@ -77,7 +77,7 @@ def adapt(
     )
     if not checks:
         raise NachklangError(f"{recordings[0]}: there is too little playing to learn from; play for a minute or more")
-    profile = _with_tables(base, examples, prompted=prompted)
+    profile = with_loudness(base, lessons, channel)
     return Outcome(replace(profile, name=name, adaptation=adaptation), checks, remarks)
 
 
@@ -133,25 +133,3 @@ def _pedal(
     head, errors = _better(fit, error, both & (np.isfinite(down) | np.isfinite(depths)), examples.pedal_checked, old)
     checks += [Check(f"error of the {what}", *errors, "%")] if errors else []
     return head
-
-
-def _with_tables(base: Profile | None, examples: Examples, *, prompted: bool) -> Profile:
-    """A table that was measured, or found by ear, knows more than ordinary playing can tell."""
-    known = np.isfinite(examples.velocities)
-    if base and base.method != _FROM_PLAYING and (base.cells != Cell.INTERPOLATED).any():
-        return base
-    cells = np.full(TABLE_SHAPE, Cell.INTERPOLATED, np.uint8)
-    if prompted or known.sum() < _FEWEST_FOR_A_TABLE:
-        return base or replace(reference_piano(), method="a typical grand's loudness", cells=cells, ribbons=())
-    keys, velocities = examples.keys[known], examples.velocities[known]
-    cells[keys, velocities.astype(int) - 1] = Cell.MEASURED
-    levels_db = fitting.level_table(keys, velocities, examples.levels_db[known])
-    return Profile(
-        name="",
-        method=_FROM_PLAYING,
-        level_db=levels_db,
-        loudness_sone=sone(levels_db + FULL_SCALE_DB_SPL),
-        cells=cells,
-        levels_recorded=True,
-        pedal=base.pedal if base else None,
-    )

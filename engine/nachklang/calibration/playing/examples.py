@@ -28,7 +28,6 @@ class Examples:
 
     keys: NDArray[np.int64]
     notes: Array
-    levels_db: Array
     velocities: Array
     notes_checked: NDArray[np.bool_]
     live_pedal: Array
@@ -46,7 +45,7 @@ def _examples(heard: Evidence, velocities: Array, down: Array, depths: Array, bl
     def checked(times_s: Array) -> NDArray[np.bool_]:
         return np.asarray(times_s // block_s % _CHECK_EVERY == 2)
 
-    notes = heard.keys, heard.notes, heard.levels_db, velocities, checked(heard.onsets_s)
+    notes = heard.keys, heard.notes, velocities, checked(heard.onsets_s)
     return Examples(*notes, heard.live_pedal, heard.refined_pedal, down, depths, checked(heard.pedal_times_s))
 
 
@@ -61,8 +60,8 @@ def _pairs(heard: Evidence, onsets_s: Array, keys: NDArray[np.int64]) -> tuple[N
     return found[:, 0], found[:, 1]
 
 
-def with_midi(heard: Evidence, played: Take, recording: Path) -> Examples:
-    """The MIDI may have begun at another moment, on a clock that drifts."""
+def with_midi(heard: Evidence, played: Take, recording: Path) -> tuple[Examples, Array]:
+    """The MIDI may have begun at another moment, on a clock that drifts. That clock is returned too."""
     onsets_s, keys, velocities = (
         np.array([(n.onset_s, n.pitch - LOWEST_PITCH, n.velocity) for n in played.notes]).reshape(-1, 3).T
     )
@@ -85,7 +84,7 @@ def with_midi(heard: Evidence, played: Take, recording: Path) -> Examples:
     depths[(midi_s < 0) | (midi_s > played.duration_s) | (not any(depth for _, depth in played.pedal))] = np.nan
     continuous = len({depth for _, depth in played.pedal}) > 4
     down = np.where(np.isnan(depths), np.nan, depths >= 0.5)
-    return _examples(heard, targets, down, depths if continuous else depths * np.nan, _BLOCK_S)
+    return _examples(heard, targets, down, depths if continuous else depths * np.nan, _BLOCK_S), clock
 
 
 def with_prompt(heard: Evidence, prompt: Prompt, recording: Path) -> Examples:

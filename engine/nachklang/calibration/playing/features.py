@@ -23,7 +23,6 @@ _PEDAL_STRIDE = 3
 class Evidence:
     onsets_s: Array
     keys: NDArray[np.int64]
-    levels_db: Array
     notes: Array
     """The `note_features` of each strike, in the frame that reports it."""
     pedal_times_s: Array
@@ -45,19 +44,18 @@ def gather(path: Path, channel: int | None, progress: Progress | None) -> Eviden
         frame, key = np.nonzero(firing & ~before)
         outputs = frames.keys[frame, key]
         onsets_s = (count + frame + 1) * HOP_S - outputs[:, contract.AGE_S]
-        strikes.append(np.column_stack([onsets_s, key, outputs[:, contract.LEVEL_DB]]))
+        strikes.append(np.column_stack([onsets_s, key]))
         notes.append(note_features(frames, frame, key))
         kept = np.flatnonzero(((count + np.arange(len(firing))) % _PEDAL_STRIDE == 0) & ~frames.silent)
         pedal.append((count + kept, frames.pedal[kept], frames.pedal_features[kept]))
         count, fired = count + len(firing), firing[-1:]
 
     heard = stream_file(path, [read, refiner.add], piano=None, channel=channel, gain_db=0.0, progress=progress)
-    onsets_s, keys, levels_db = np.concatenate(strikes).T
+    onsets_s, keys = np.concatenate(strikes).T
     frames, live, features = (np.concatenate(part) for part in zip(*pedal, strict=True))
     return Evidence(
         onsets_s,
         keys.astype(np.int64),
-        levels_db,
         np.concatenate(notes),
         (frames + 1 - contract.PEDAL_DELAY_FRAMES) * HOP_S,
         pedal_features(live, features),

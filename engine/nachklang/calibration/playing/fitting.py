@@ -1,4 +1,4 @@
-"""Fit the heads, and the loudness table, by ridge and logistic regression."""
+"""Fit the heads, by ridge and logistic regression."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,9 +6,6 @@ from numpy.typing import NDArray
 from nachklang.calibration.playing.features import Array
 from nachklang.hearing.heads import OWN_FEATURES
 from nachklang.music.keys import KEY_COUNT
-from nachklang.pianos.curves import rising
-from nachklang.pianos.loudness.typical import DB_PER_STEP
-from nachklang.pianos.profile import VELOCITIES, Table
 
 Keys = NDArray[np.int64]
 _REGISTERS = 9
@@ -83,18 +80,3 @@ def pedal_head(inputs: Array, down: Array, depths: Array, caution: float) -> Arr
     if (known := np.isfinite(depths)).any():
         head[1] = _robust_ridge(inputs[known], depths[known] - inputs[known, 2], ridges(_DEPTH_RIDGE), outlier=0.15)
     return head
-
-
-def level_table(keys: Keys, velocities: Array, levels_db: Array) -> Table:
-    """Return every key's level at every velocity. Where nothing was played, it follows a typical piano."""
-
-    def own(velocities: Array) -> Array:
-        return np.column_stack([np.ones(len(velocities)), (velocities - 64) / 30])
-
-    def bends(velocities: Array) -> Array:
-        return _hats(velocities.astype(int), 7, VELOCITIES[-1])
-
-    typical_db = DB_PER_STEP * (velocities - 64)
-    weights = _per_key(keys, 2 * own(velocities), bends(velocities), levels_db - typical_db, outlier=2)
-    every = VELOCITIES.astype(float)
-    return rising(weights @ np.column_stack([2 * own(every), bends(every)]).T + DB_PER_STEP * (every - 64))

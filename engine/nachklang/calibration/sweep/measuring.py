@@ -17,7 +17,7 @@ from nachklang.pianos.loudness.iso532_3 import component_powers, peak_loudness_s
 from nachklang.pianos.loudness.level import fast_maximum_db
 from nachklang.pianos.loudness.register import register_shares
 from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL, phon, sone
-from nachklang.pianos.profile import TABLE_SHAPE, Cell, PedalPoints, Profile, Table
+from nachklang.pianos.profile import TABLE_SHAPE, Cell, PedalPoints, Profile, Scale, Table
 from nachklang.system.errors import NachklangError
 
 _METHODS = {
@@ -25,6 +25,7 @@ _METHODS = {
     "a-weighted": "A-weighted fast maximum",
     "intensity": "intensity after the peak",
 }
+_SCALES = {"iso532-3": Scale.LOUDNESS, "a-weighted": Scale.LEVEL, "intensity": Scale.INTENSITY}
 _NOISY_DB = 12.0
 _ALWAYS_NOISY = 25
 """Velocities up to this are near the noise in any room."""
@@ -100,6 +101,7 @@ def measure(
         level_db=fill_table(level_readings, cells),
         loudness_sone=sone(fill_table(tone_table(notes, phons), cells).clip(-250)),
         cells=cells,
+        scale=_SCALES[meter],
         levels_recorded=True,
         pedal=_pedal_points([tone for tone in tones if tone.step.pedal is not None and tone.heard]),
     )

@@ -16,6 +16,7 @@ Powers = NDArray[np.float32]
 """(frames, components), as mean squares of the samples."""
 
 _STEP_MS = 4
+STEP_S = _STEP_MS / 1000
 # Clause 7.3: a window's length in ms, and the band in Hz that it serves.
 _WINDOWS = ((64, 20, 80), (32, 80, 500), (16, 500, 1250), (8, 1250, 2540), (4, 2540, 4050), (2, 4050, 15000))
 # From the free field to the cochlea: the sum of the outer and the middle ear, in dB by Hz.
