@@ -27,6 +27,10 @@ def doubling():
         ("00a03c20 00b04020 00c020 00f00220f7", "00a03c20 00b04020 00c020 00f00220f7"),
         ("00b05860 00913c20 00903c20", "00b05840 00913c40 00903c41"),  # 32¾ becomes 65½, on its own channel
         ("00b05860 00803c20 00903c20", "00b05860 00803c20 00903c40"),  # that prefix was the release's
+        ("00b05860 1c903c20", "00b05840 1c903c41"),  # 29 ms ahead is still a prefix
+        ("00b05860 8360903c20", "00b05860 8360903c40"),  # half a second ahead is a footswitch
+        ("00b0587f 0a903c20 0ab05800 00903c20", "00b0587f 0a903c40 0ab05800 00903c40"),  # even close to the beat
+        ("00b0587f 01903c20", "00b0587e 01903c41"),
     ],
 )
 def test_only_the_right_bytes_change(before, after):
@@ -36,14 +40,17 @@ def test_only_the_right_bytes_change(before, after):
 statuses = st.sampled_from([0x90, 0x90, 0x91, 0x99, 0x80, 0xB0, 0xB1, 0xA0])
 
 
-@given(st.lists(st.tuples(statuses, st.sampled_from([0, 21, 64, 88]), st.integers(0, 127)), max_size=30))
-def test_thru_and_transfer_agree(messages):
-    content = transfer_midi(parse_midi(smf("".join("00" + bytes(m).hex() for m in messages))), TABLE).content
-    in_file, live = [event[1:4] for event in parse_midi(bytes(content)).events], []
-    remapper = Remapper(TABLE, lambda message: live.append(tuple(message)))
-    for message in messages:
-        remapper.receive(message)
-    remapper.expire_prefixes()
+channel_messages = st.tuples(statuses, st.sampled_from([0, 21, 64, 88, 88]), st.integers(0, 127) | st.just(127))
+
+
+@given(st.lists(st.tuples(st.sampled_from([0, 0, 2, 10, 100]), channel_messages), max_size=30))
+def test_thru_and_transfer_agree(timed):
+    midi = parse_midi(smf("".join(bytes([ticks, *message]).hex() for ticks, message in timed)))
+    in_file, live = [event[1:4] for event in parse_midi(bytes(transfer_midi(midi, TABLE).content)).events], []
+    remapper = Remapper(TABLE, lambda message: live.append(tuple(message)), lambda: now_s)
+    for now_s, event in midi.timed():  # noqa: B007 (the clock reads it)
+        remapper.receive(event[1:4])
+    now_s = 100.0
     remapper.expire_prefixes()
     assert sorted(live) == sorted(in_file)
     assert [m for m in live if m[1] != 88] == [m for m in in_file if m[1] != 88]

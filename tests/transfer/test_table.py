@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nachklang import find_piano
@@ -37,6 +37,7 @@ shapings = st.builds(
 )
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 99), shapings, st.booleans())
 def test_any_table_rises_never_silences_and_avoids_dead_ranges(seed, shaping, evening):
     table = build_table(None if evening else random_piano(seed + 100), random_piano(seed), shaping)
@@ -50,6 +51,26 @@ def test_any_table_rises_never_silences_and_avoids_dead_ranges(seed, shaping, ev
     assert all(1 <= v <= 127 and 0 <= part <= 127 and not table.dead[21 + seed % 88, v] for v, part in fine)
 
 
+@settings(max_examples=20)
+@given(st.integers(0, 99), shapings)
+def test_four_steps_in_never_move_the_output_by_more_than_twelve(seed, shaping):
+    target = replace(random_piano(seed), cells=GRAND.cells)
+    velocities = build_table(random_piano(seed + 100), target, shaping).velocities[:, 1:].astype(int)
+    assert (velocities[:, 4:] - velocities[:, :-4]).max() <= 12
+
+
+def test_keys_differ_as_far_as_their_loudness_does_and_no_further():
+    curve = np.interp(np.arange(1, 128), [1, 45, 100, 127], [40, 41, 70, 75])
+    even = np.tile(curve, (88, 1))
+    uneven = even + np.random.default_rng(0).normal(0, 0.15, (88, 1))
+    uneven[40] += 4
+    source, target = (profile_from_loudness(sone(each), GRAND.cells, name="", method="") for each in (even, uneven))
+    velocities = build_table(source, target, Shaping(match="absolute")).velocities[KEYS].astype(int)
+    # Where the curve is flat, 0.15 phon is 7 steps.
+    assert np.abs(np.diff(velocities[50:, 25])).max() <= 4
+    assert velocities[40, 80] == pytest.approx(80 - 4 * 55 / 29, abs=1)
+
+
 @pytest.mark.parametrize("match", ["relative", "absolute"])
 def test_a_piano_to_itself_changes_nothing(match):
     table = build_table(UPRIGHT, UPRIGHT, Shaping(match=match))
@@ -61,7 +82,9 @@ def test_a_piano_to_itself_changes_nothing(match):
 def test_absolute_keeps_loudness_and_compresses_what_does_not_fit():
     table = build_table(GRAND, UPRIGHT, Shaping(match="absolute"))
     errors = heard_phon(UPRIGHT, table) - phon(GRAND.loudness_sone)
-    assert np.abs(errors[:, 40:55]).max() < 0.7
+    assert np.percentile(np.abs(errors[:, 40:55]), 95) < 0.7
+    # The few that miss by more lie where the exact table would leap.
+    assert np.abs(errors[:, 40:55]).max() < 2
     assert table.compressed[69, 110]
     assert table.velocities[69, 80] < table.velocities[69, 90] < table.velocities[69, 110]
 

@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> None:
     check_not_an_input(args.output, [args.input, source, target])
     result = transfer_midi(read_midi(args.input), chosen_table(source, target, args, usable_settings())[0])
     write_atomically(args.output, bytes(result.content))
-    say(f"{args.output}: {counted(result.notes, 'note')}, {result.changed} with a new velocity")
+    say(f"{args.output}: {counted(len(result.strikes), 'note')}, {result.changed} with a new velocity")
     if result.compressed:
         advice = "--match relative" if args.match == "absolute" else "--dynamic-range 0.8"
         warn(f"{counted(result.compressed, 'note')} compressed to fit the range of {target}; {advice} leaves more room")

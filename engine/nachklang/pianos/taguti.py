@@ -6,15 +6,15 @@ from nachklang.music.keys import LOWEST_PITCH
 from nachklang.pianos.curves import continued, rising
 from nachklang.pianos.library import PianoLike, find_piano
 from nachklang.pianos.loudness.scales import phon
-from nachklang.pianos.profile import VELOCITIES, Profile, Table
+from nachklang.pianos.profile import VELOCITIES, Table
 from nachklang.system.errors import NachklangError
 
 STANDARD_PITCH = 60
 
 
-def _standard(piano: Profile) -> tuple[Table, Table]:
+def _standard(level_db: Table, loudness_phon: Table) -> tuple[Table, Table]:
     key = STANDARD_PITCH - LOWEST_PITCH
-    return rising(piano.level_db[key]), rising(phon(piano.loudness_sone[key]))
+    return rising(level_db[key]), rising(loudness_phon[key])
 
 
 def velocity_for_db(piano: PianoLike, pitch: int, level_db: float, *, reference_velocity: int = 30) -> float:
@@ -26,12 +26,12 @@ def velocity_for_db(piano: PianoLike, pitch: int, level_db: float, *, reference_
     profile.loudness_of(pitch, reference_velocity)
     if not np.isfinite(level_db):
         raise NachklangError(f"a level cannot be {level_db}")
-    levels_db, phons = _standard(profile)
+    levels_db, phons = _standard(profile.level_db, phon(profile.loudness_sone))
     wanted = continued(levels_db[reference_velocity - 1] + level_db, levels_db, phons)
     return float(np.interp(wanted, rising(phon(profile.loudness_sone[pitch - LOWEST_PITCH])), VELOCITIES))
 
 
-def shifted_phon(piano: Profile, loudness_phon: Table, shift_db: float) -> Table:
-    """Move loudnesses along the scale."""
-    levels_db, phons = _standard(piano)
+def shifted_phon(level_db: Table, piano_phon: Table, loudness_phon: Table, shift_db: float) -> Table:
+    """Move loudnesses along the scale of the piano that has the first two tables."""
+    levels_db, phons = _standard(level_db, piano_phon)
     return continued(continued(loudness_phon, phons, levels_db) + shift_db, levels_db, phons)

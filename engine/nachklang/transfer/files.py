@@ -1,39 +1,46 @@
 """Transfer a MIDI file. Only the bytes of the values that change are touched."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from nachklang.midi.smf import Event, MidiFile
-from nachklang.transfer.remap import is_note, is_prefix, is_strike, remap
-from nachklang.transfer.table import TransferTable
+from nachklang.transfer.remap import is_note, is_prefix, is_strike, prefix_wait_s, remap
+from nachklang.transfer.table import Strike, TransferTable
 
 
 @dataclass
 class Transferred:
     content: bytearray
-    notes: int = 0
-    changed: int = 0
-    compressed: int = 0
+    strikes: list[Strike] = field(default_factory=list)
+    times_s: list[float] = field(default_factory=list)
     unplayable: int = 0
     """Notes on a key that is dead at every velocity. They are left as they were."""
+
+    @property
+    def changed(self) -> int:
+        return sum(strike.velocity_in != strike.velocity_out for strike in self.strikes)
+
+    @property
+    def compressed(self) -> int:
+        return sum(strike.compressed for strike in self.strikes)
 
 
 def transfer_midi(midi: MidiFile, table: TransferTable) -> Transferred:
     result = Transferred(bytearray(midi.content))
-    prefixes: dict[int, Event] = {}
-    for event in midi.events:
+    prefixes: dict[int, tuple[Event | None, float]] = {}
+    for time_s, event in midi.timed():
         channel = event.status & 0x0F
         if is_prefix(event.status, event.number):
-            prefixes[channel] = event
+            prefixes[channel] = event, time_s + prefix_wait_s(event.value)
             continue
-        prefix = prefixes.pop(channel, None) if is_note(event.status) else None
+        prefix, until_s = prefixes.pop(channel, (None, 0)) if is_note(event.status) else (None, 0)
+        prefix = prefix if time_s <= until_s + 1e-9 else None
         value, fraction = remap(table, event.status, event.number, event.value, prefix.value if prefix else None)
         if is_strike(event.status, event.value) or value != event.value:
             result.content[event.value_at] = value
         if prefix and fraction is not None:
             result.content[prefix.value_at] = fraction
         if is_strike(event.status, event.value):
-            result.notes += 1
-            result.changed += value != event.value
-            result.compressed += bool(table.compressed[event.number, event.value])
+            result.strikes.append(table.strike(event.number, event.value, value))
+            result.times_s.append(time_s)
             result.unplayable += bool(table.dead[event.number, value])
     return result

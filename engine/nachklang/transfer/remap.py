@@ -8,8 +8,17 @@ def is_prefix(status: int, number: int) -> bool:
     return status & 0xF0 == CONTROL and number == VELOCITY_PREFIX and status & 0x0F != DRUM_CHANNEL
 
 
+def prefix_wait_s(value: int) -> float:
+    """How soon its note must follow for a CC88 to be a prefix.
+
+    Some keyboards send a footswitch as CC88. Its press is 127, and often falls close to a note. Its release is 0,
+    which as a prefix changes nothing.
+    """
+    return 0.003 if value == 127 else 0.03
+
+
 def is_note(status: int) -> bool:
-    """A prefix belongs to the next of these on its channel."""
+    """A prefix belongs to the next of these on its channel, if that comes soon enough."""
     return status & 0xF0 in (NOTE_ON, NOTE_OFF)
 
 

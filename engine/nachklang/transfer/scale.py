@@ -5,7 +5,7 @@ from typing import Literal
 from nachklang.pianos.curves import rising
 from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL, phon
 from nachklang.pianos.loudness.typical import typical_phon
-from nachklang.pianos.profile import FROM_PLAYING, Profile, Scale, Table
+from nachklang.pianos.profile import FROM_PLAYING, UNMEASURED, Profile, Scale, Table
 
 
 def on_one_scale(source: Profile, target: Profile) -> tuple[Table, Table]:

@@ -6,8 +6,7 @@ from typing import Literal
 from nachklang.system.errors import NachklangError
 from nachklang.system.workers import Worker
 from nachklang.transfer import thru
-from nachklang.transfer.stream import Strike
-from nachklang.transfer.table import TransferTable
+from nachklang.transfer.table import Strike, TransferTable
 
 _RETRY_S = 1.0
 

@@ -12,8 +12,10 @@ from nachklang.pianos.profile import VELOCITIES, Table
 
 STEEPEST = 2.95
 """Steps out for a step in. Four steps then move the output by 12 at most, after rounding."""
-_ALONG_COST, _ACROSS_COST = 0.15, 0.002
+_ALONG_COST, _ACROSS_COST = 0.08, 0.012
 """Of a step's difference between neighbours in the table, as squared phon."""
+_SLIGHT_STEPS = 1.5
+"""Past this, a difference between two keys costs less and less, since it is probably real."""
 _LEAST_WEIGHT = 1e-4
 _ROUNDS = 4
 
@@ -27,7 +29,8 @@ def smooth_inverse(offered: Table, wanted: Table, sounding: NDArray[np.bool_]) -
         low, high = low.clip(1), high.clip(max=127)
         slopes = (read_at(offered, high) - read_at(offered, low)) / (high - low)
         weights = slopes**2 * sounding[:, None] + _LEAST_WEIGHT
-        smooth = (VELOCITIES + _solved(weights, along, exact - VELOCITIES, smooth - VELOCITIES)).clip(1, 127)
+        across = _ACROSS_COST / np.maximum(np.abs(np.diff(smooth, axis=0)) / _SLIGHT_STEPS, 1)
+        smooth = (VELOCITIES + _solved(weights, along, across, exact - VELOCITIES, smooth - VELOCITIES)).clip(1, 127)
         along *= np.maximum(np.diff(smooth) / (0.85 * STEEPEST), 1) ** 3
     return _limited(smooth)
 
@@ -37,18 +40,18 @@ def read_at(table: Table, velocities: Table) -> Table:
     return np.array([np.interp(places, VELOCITIES, row) for places, row in zip(velocities, table, strict=True)])
 
 
-def _solved(weights: Table, along: Table, goal: Table, start: Table) -> Table:
+def _solved(weights: Table, along: Table, across: Table, goal: Table, start: Table) -> Table:
     """Least squares between keeping to `goal` and to the neighbours, by conjugate gradients."""
 
     def applied(values: Table) -> Table:
-        result, sideways, upwards = weights * values, _ACROSS_COST * np.diff(values, axis=0), along * np.diff(values)
+        result, sideways, upwards = weights * values, across * np.diff(values, axis=0), along * np.diff(values)
         result[1:] += sideways
         result[:-1] -= sideways
         result[:, 1:] += upwards
         result[:, :-1] -= upwards
         return result
 
-    diagonal = weights + 2 * _ACROSS_COST + np.pad(along, ((0, 0), (1, 0))) + np.pad(along, ((0, 0), (0, 1)))
+    diagonal = weights + 2 * _ACROSS_COST + 2 * np.pad(along, ((0, 0), (1, 0)), "edge")
     values, residual = start.copy(), weights * goal - applied(start)
     direction, before = np.zeros_like(values), 1.0
     for _ in range(200):

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nachklang.music.keys import PITCHES
-from nachklang.pianos.curves import rising
-from nachklang.pianos.loudness.scales import phon
 from nachklang.pianos.profile import VELOCITIES, Cell, PedalPoints, Profile, Table
 from nachklang.pianos.taguti import shifted_phon
+from nachklang.transfer.scale import on_one_scale
+from nachklang.transfer.smoothing import smooth_inverse
 
 _USUAL = slice(39, 90)
 """Velocities 40 to 90, over which two pianos' overall levels are compared."""
@@ -31,6 +31,13 @@ class Shaping:
     """Velocity steps added to single keys."""
 
 
+class Strike(NamedTuple):
+    pitch: int
+    velocity_in: int
+    velocity_out: int
+    compressed: bool
+
+
 @dataclass(frozen=True, eq=False)
 class TransferTable:
     """Indexed by MIDI pitch and velocity, each from 0 to 127."""
@@ -41,6 +48,9 @@ class TransferTable:
     dead: NDArray[np.bool_] = field(default_factory=lambda: np.zeros((128, 128), bool))
     """By the target's velocity."""
     pedal: NDArray[np.uint8] = field(default_factory=lambda: _ALL.astype(np.uint8))
+
+    def strike(self, pitch: int, velocity_in: int, velocity_out: int) -> Strike:
+        return Strike(pitch, velocity_in, velocity_out, bool(self.compressed[pitch, velocity_in]))
 
     def fine_velocity(self, pitch: int, velocity: int, fraction: int) -> tuple[int, int]:
         """Map a velocity with its CC88 prefix, which counts 128ths of a step."""
@@ -62,35 +72,41 @@ def build_tables(
     source: Profile | None, target: Profile, shaping: Shaping, strengths: Sequence[float]
 ) -> list[TransferTable]:
     """Build a table for each of `strengths`, which take the place of the shaping's own."""
-    offered = rising(phon(target.loudness_sone))
+    wanted, offered = wanted_and_offered(source, target, shaping)
+    played, sounds = (source or target).cells != Cell.DEAD, target.cells != Cell.DEAD
+    reached = np.array([_within(*rows) for rows in zip(wanted, played, offered, sounds, strict=True)])
+    exact = smooth_inverse(offered, reached, sounds.any(axis=1))
+
+    shares, plain = np.array(strengths)[:, None], TransferTable()
+    velocities, compressed = (np.stack([part] * len(shares)) for part in (plain.velocities, plain.compressed))
+    plain.dead[PITCHES, 1:] = ~sounds
+    for key, pitch in enumerate(PITCHES):
+        if len(alive := VELOCITIES[sounds[key]]):
+            blended = VELOCITIES + shares * (exact[key] - VELOCITIES) + shaping.nudges.get(pitch, 0)
+            velocities[:, pitch, 1:] = alive[np.searchsorted((alive[:-1] + alive[1:]) / 2, blended)]
+            compressed[:, pitch, 1:] = shares * np.abs(reached[key] - wanted[key]) > _NOTICEABLE_PHON
+    pedals = [_pedal_table(source.pedal if source else None, target.pedal, strength) for strength in strengths]
+    return [TransferTable(velocities[n], compressed[n], plain.dead, pedal) for n, pedal in enumerate(pedals)]
+
+
+def wanted_and_offered(source: Profile | None, target: Profile, shaping: Shaping) -> tuple[Table, Table]:
+    """Return the loudness that each key and velocity should have, and the one that it has on the target, in phon."""
+    wanted, offered = on_one_scale(source or target, target)
     if source is None:
-        wanted, played = np.broadcast_to(np.median(offered, axis=0), offered.shape), target.cells != Cell.DEAD
-    else:
-        wanted, played = rising(phon(source.loudness_sone)), source.cells != Cell.DEAD
+        wanted = np.broadcast_to(np.median(offered, axis=0), offered.shape)
     if shaping.match == "relative":
         wanted = wanted + (offered - wanted)[:, _USUAL].mean()
     mezzo = wanted[:, 63].mean()
     wanted = mezzo + shaping.dynamic_range * (wanted - mezzo)
     if shaping.shift_db:
-        wanted = shifted_phon(target, wanted, shaping.shift_db)
+        wanted = shifted_phon(target.level_db, offered, wanted, shaping.shift_db)
+    return wanted, offered
 
-    shares, plain = np.array(strengths)[:, None], TransferTable()
-    velocities, compressed = (np.stack([part] * len(shares)) for part in (plain.velocities, plain.compressed))
-    dead = plain.dead
-    for key, pitch in enumerate(PITCHES):
-        dead[pitch, 1:] = target.cells[key] == Cell.DEAD
-        alive = VELOCITIES[~dead[pitch, 1:]]
-        if not len(alive):
-            continue
-        asked = wanted[key][played[key]] if played[key].any() else wanted[key]
-        reached = _under(wanted[key], offered[key, alive[-1] - 1], asked[-1])
-        reached = -_under(-reached, -offered[key, alive[0] - 1], -asked[0])
-        exact = np.interp(reached, offered[key], VELOCITIES)
-        blended = VELOCITIES + shares * (exact - VELOCITIES) + shaping.nudges.get(pitch, 0)
-        velocities[:, pitch, 1:] = alive[np.searchsorted((alive[:-1] + alive[1:]) / 2, blended)]
-        compressed[:, pitch, 1:] = shares * np.abs(reached - wanted[key]) > _NOTICEABLE_PHON
-    pedals = [_pedal_table(source.pedal if source else None, target.pedal, strength) for strength in strengths]
-    return [TransferTable(velocities[n], compressed[n], dead, pedal) for n, pedal in enumerate(pedals)]
+
+def _within(wanted: Table, played: NDArray[np.bool_], offered: Table, sounds: NDArray[np.bool_]) -> Table:
+    """Fit what is wanted of one key into the range that it has."""
+    asked, possible = (row[alive] if alive.any() else row for row, alive in ((wanted, played), (offered, sounds)))
+    return -_under(-_under(wanted, possible[-1], asked[-1]), -possible[0], -asked[0])
 
 
 def _under(curve: Table, ceiling: float, highest: float) -> Table:

@@ -13,8 +13,8 @@ from nachklang.midi.messages import ALL_NOTES_OFF, CONTROL, SOFT, SOSTENUTO, SUS
 from nachklang.midi.ports import VIRTUAL, Port, wait_for_port, whole_name
 from nachklang.system.errors import NachklangError, describe
 from nachklang.system.jack_watch import ServerGoneError
-from nachklang.transfer.stream import Remapper, Strike
-from nachklang.transfer.table import TransferTable
+from nachklang.transfer.stream import Remapper
+from nachklang.transfer.table import Strike, TransferTable
 
 _WATCH_S = 0.05
 _TENDS_PER_LOOK = 3

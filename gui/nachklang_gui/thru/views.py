@@ -7,8 +7,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QMouseEvent, QPainter, QPen, QPolygonF
 
 from nachklang.music.keys import is_black, pitch_name
-from nachklang.transfer.stream import Strike
-from nachklang.transfer.table import TransferTable
+from nachklang.transfer.table import Strike, TransferTable
 from nachklang_gui.canvas import LEFT, RIGHT, Canvas, rounded, write
 from nachklang_gui.key_layout import key_shapes
 from nachklang_gui.theme import Theme
