@@ -120,9 +120,9 @@ def _named_apart(devices: list[InputDevice]) -> list[InputDevice]:
     ]
 
 
-def find_input(name: str | None) -> InputDevice:
-    """With no name, return the system's default."""
-    devices = input_devices()
+def find_input(name: str | None, *, whole: bool = False) -> InputDevice:
+    """With no name, return the system's default. A `whole` name is not looked for within the names of others."""
+    devices = [device for device in input_devices() if not whole or device.name == name]
     if name is None:
         if not devices:
             raise NachklangError(

@@ -33,8 +33,9 @@ class Microphone:
 
     duration_s: float | None = None
 
-    def __init__(self, name: str | None, channel: int | None) -> None:
-        device = find_input(name)
+    def __init__(self, name: str | None, channel: int | None, *, again: bool = False) -> None:
+        """To open an input `again`, give its whole name. Another whose name contains that one will not do."""
+        device = find_input(name, whole=again)
         check_channel(channel, device.channel_count, device.name)
         self.name, self.sample_rate, self.channel_count = device.name, device.sample_rate, device.channel_count
         opened, latency_s = _channels_to_open(device, channel), shortest_latency_s(device.index, "input")
