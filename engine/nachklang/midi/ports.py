@@ -124,7 +124,8 @@ def _open_virtual(label: str, clients: Sequence[Client]) -> Client:
 class Port:
     """An open port. `name` is its whole name, by which it can be opened again."""
 
-    def __init__(self, wanted: str, direction: Direction) -> None:
+    def __init__(self, wanted: str, direction: Direction, *, watch: bool = False) -> None:
+        """An input notices a JACK server that stops. An output does with `watch`, which costs the server a client."""
         self._direction, self._closed, self._failed_at = direction, False, -math.inf
         clients = _clients(direction)
         try:
@@ -136,7 +137,7 @@ class Port:
             clients.remove(self._client)
         finally:
             _close(clients)
-        self._watch = JackWatch() if direction == "input" and self._client.system == JACK else None
+        self._watch = JackWatch() if (watch or direction == "input") and self._client.system == JACK else None
 
     def _open(self, number: int, known_as: str) -> None:
         try:
