@@ -128,6 +128,6 @@ class BarStrip(Canvas):
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if event and (standing := self._standing):
             bar = math.floor((event.position().x() - self._strip().left()) / self._strip().width() * standing.bar_count)
-            titles = [each.finding.title for each in standing.left if each.finding.first <= bar <= each.finding.last]
-            where = standing.piece.bars_text(bar, bar).capitalize()
+            titles = [each.finding.title for each in standing.left if bar in each.finding.bars]
+            where = standing.piece.bars_text([bar]).capitalize()
             self.setToolTip(": ".join([where, *titles[:1]]) if 0 <= bar < standing.bar_count else "")

@@ -37,7 +37,7 @@ class FindingsCard(Card):
         elif len(standing.left) > _MOST_LEFT:
             column.addWidget(label(f"And {len(standing.left) - _MOST_LEFT} more, in the reviews.", stretchy=True))
         for each in standing.gone[:_MOST_GONE]:
-            where = standing.piece.bars_text(each.finding.first, each.finding.last)
+            where = standing.piece.bars_text(each.finding.bars)
             when = day_text(each.gone_at) if each.gone_at else ""
             column.addWidget(label(f"✓ Gone on {when}: {each.finding.title}, {where}", "good", stretchy=True))
         column.addStretch()
@@ -48,7 +48,7 @@ class FindingsCard(Card):
 
     def _left_row(self, standing: Progress, each: Standing) -> QHBoxLayout:
         finding, words = each.finding, QVBoxLayout()
-        facts = [standing.piece.bars_text(finding.first, finding.last).capitalize()]
+        facts = [standing.piece.bars_text(finding.bars).capitalize()]
         facts += [f"{finding.hand} hand"] if finding.hand else []
         facts += [f"{each.tries} {'try' if each.tries == 1 else 'tries'} so far"] if each.tries else []
         words.setSpacing(0)

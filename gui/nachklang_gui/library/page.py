@@ -126,9 +126,10 @@ class LibraryPage(Page):
             return
         request = Practise(score=piece.score, against=piece.teacher, part=piece.part)
         if finding:
-            target = Target(kind=finding.kind, bars=range(finding.first, finding.last + 1), hand=finding.hand)
+            first, last = finding.bars[0], finding.bars[-1]
+            target = Target(kind=finding.kind, bars=range(first, last + 1), hand=finding.hand)
             text, origin = finding.text or finding.title, Exercise(piece, finding)
-            request = replace(request, bars=(finding.first, finding.last), target=target, text=text, origin=origin)
+            request = replace(request, bars=(first, last), target=target, text=text, origin=origin)
         self.hub.show("play", request)
 
     def _open_take(self, kept: Kept) -> None:

@@ -40,6 +40,7 @@ class PieceView(QWidget):
             [(s.played_at, 100 * s.notes_right / s.notes_due) for s in summaries if s.notes_due], "%"
         )
         tempos = [(s.played_at, round(s.tempo_bpm)) for s in summaries if s.tempo_bpm]
+        self.tempo.setAccessibleName("Tempo, of your teacher's" if piece.is_by_the_clock else "Beats a minute")
         self.tempo.show_points(tempos, "%" * piece.is_by_the_clock)
         for part in (self.bars, self.findings, self.takes):
             part.show_progress(standing)

@@ -3,6 +3,7 @@
 import re
 import secrets
 import tempfile
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QStackedLayout, QVBoxLayout, QWidget
 
 from nachklang.review.library.jobs import Shown
-from nachklang.system.errors import describe
+from nachklang.system.errors import debugging, describe
 from nachklang.system.quiet import quiet_stderr
 from nachklang.system.storage import write_atomically
 from nachklang_gui.library.sandbox import prepare_browser
@@ -36,6 +37,7 @@ class ReviewView(QWidget):
         self.browser: Browser | None = None
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._file: Path | None = None
+        self._quiet = ExitStack()
         self.back = button("← Library", self.closed.emit, "Esc", "Back to the library")
         self.title = label(role="heading", stretchy=True)
         self.title.setWordWrap(False)
@@ -65,7 +67,6 @@ class ReviewView(QWidget):
             return
         prepare_browser()
         try:
-            # Chromium writes a great deal about graphics and sound drivers.
             with quiet_stderr():
                 from nachklang_gui.library.browser import Browser
 
@@ -86,6 +87,8 @@ class ReviewView(QWidget):
         write_atomically(self._file, shown.page)
         self.load_browser()
         if self.browser:
+            # Chromium writes a great deal about graphics and sound drivers.
+            self._quiet.enter_context(nullcontext() if debugging() else quiet_stderr())
             self.browser.open(self._file)
             self._stack.setCurrentWidget(self.browser)
             if self.isVisible():
@@ -100,6 +103,7 @@ class ReviewView(QWidget):
             self.browser.empty()
         if self._file:
             self._file.unlink(missing_ok=True)
+        self._quiet.close()
         self.shown = self._file = None
         for each in (self.save, self.earlier, self.later):
             each.setEnabled(False)

@@ -16,7 +16,7 @@ from PyQt6.QtWidgets import (
 from nachklang.review.library.progress import Progress
 from nachklang_gui import theme
 from nachklang_gui.widgets.canvas import LEFT, write
-from nachklang_gui.widgets.controls import Picker, row
+from nachklang_gui.widgets.controls import Picker, label, row
 
 _CAPTION = Qt.ItemDataRole.AccessibleDescriptionRole
 
@@ -58,7 +58,7 @@ class Shelf(QWidget):
         self.list.setItemDelegate(_TwoLines(self.list))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self.chose)
-        self.head, self.column = row(self.player), QVBoxLayout(self)
+        self.head, self.column = row(label("Player"), self.player), QVBoxLayout(self)
         self.head.setStretchFactor(self.player, 1)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(8)

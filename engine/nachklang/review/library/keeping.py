@@ -25,6 +25,7 @@ from nachklang.review.library.takes import (
     save_summary,
     take_files,
 )
+from nachklang.review.marking import marked_bars
 from nachklang.review.preparing import Request, Review, prepare_review
 from nachklang.review.tempo_curve import tempo_curve
 from nachklang.system.errors import NachklangError
@@ -80,13 +81,13 @@ def kept_findings(review: Review) -> tuple[KeptFinding, ...]:
     return tuple(
         KeptFinding(
             kind=finding.kind.name,
-            first=finding.bars[0],
-            last=finding.bars[-1],
+            bars=marked_bars(review.comparison, finding),
             hand=finding.hand,
             title=finding.kind.title,
             text=finding.text,
         )
         for finding in (*review.findings, *review.further)
+        if review.comparison
     )
 
 

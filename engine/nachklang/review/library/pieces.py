@@ -1,7 +1,9 @@
 """A piece in the library, with its own copies of the score and the teacher's take."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from nachklang.system.storage import read_document, write_document
 _VERSION = 1
 _FILE = "piece.json"
 _UNMATCHED = "unmatched"
+_MOST_NAMED = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,12 +56,14 @@ class Piece:
     def bar_name(self, bar: int) -> str:
         return self.bar_names[bar] if 0 <= bar < len(self.bar_names) else str(bar + 1)
 
-    def bars_text(self, first: int, last: int) -> str:
-        """Return "bar 4", "bars 4–6" or "at 0:12"."""
-        names = self.bar_name(first), self.bar_name(last)
+    def bars_text(self, bars: Sequence[int]) -> str:
+        """Return "bar 4", "bars 4–6, 9" or "at 0:12"."""
         if self.is_by_the_clock:
-            return f"at {names[0]}"
-        return f"bar {names[0]}" if names[0] == names[1] else f"bars {names[0]}–{names[1]}"
+            return f"at {self.bar_name(bars[0])}"
+        runs = [[bar for _, bar in run] for _, run in groupby(enumerate(bars), lambda pair: pair[1] - pair[0])]
+        names = ["–".join(dict.fromkeys(self.bar_name(run[end]) for end in (0, -1))) for run in runs]
+        more = " and more" * (len(names) > _MOST_NAMED)
+        return f"bar{'s' * (len(bars) > 1)} {', '.join(names[:_MOST_NAMED])}{more}"
 
 
 def unmatched(player: Player) -> Piece:

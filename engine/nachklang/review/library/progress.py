@@ -5,7 +5,7 @@ from datetime import datetime
 
 from nachklang.review.library.pieces import Piece
 from nachklang.review.library.practice import Try, tries
-from nachklang.review.library.takes import Kept, KeptFinding, Summary, kept_takes
+from nachklang.review.library.takes import Kept, KeptFinding, kept_takes
 from nachklang.system.errors import NachklangError
 
 
@@ -40,7 +40,7 @@ class Progress:
 
     @property
     def bars_left(self) -> set[int]:
-        return {bar for each in self.left for bar in range(each.finding.first, each.finding.last + 1)}
+        return {bar for each in self.left for bar in each.finding.bars}
 
     @property
     def bar_count(self) -> int:
@@ -74,24 +74,22 @@ def _after_try(standings: list[Standing], attempt: Try) -> list[Standing]:
 
 
 def _is_within(finding: KeptFinding, practised: KeptFinding) -> bool:
-    return finding.is_like(practised) and practised.first <= finding.first and finding.last <= practised.last
+    return finding.is_like(practised) and set(finding.bars) <= set(practised.bars)
 
 
 def _after_take(standings: list[Standing], kept: Kept) -> list[Standing]:
-    now = kept.summary
+    now, played = kept.summary, set(kept.summary.bars)
     after = [Standing(finding=finding, take=kept) for finding in now.findings]
     for each in standings:
-        if any(each.finding.is_like(finding) for finding in now.findings):
-            continue
-        if each.gone_at or not _puts_to_the_test(now, each):
+        finding, before = each.finding, each.take.summary
+        if again := {bar for new in now.findings if new.is_like(finding) for bar in new.bars}:
+            # The new finding speaks for the bars that were played, and the old one for any others.
+            rest = tuple(bar for bar in finding.bars if bar not in played | again)
+            if rest and not each.gone_at:
+                after.append(replace(each, finding=replace(finding, bars=rest, text="")))
+        elif each.gone_at or not played.issuperset(finding.bars) or now.hand not in (None, finding.hand or before.hand):
             after.append(each)
-        elif now.reference == each.take.summary.reference:
-            # Held to another standard, it has neither gone nor is it left.
+        elif now.reference == before.reference:
+            # A take that is held to another standard replaces the old findings, but cannot say that they have gone.
             after.append(replace(each, gone_at=now.played_at))
     return after
-
-
-def _puts_to_the_test(now: Summary, standing: Standing) -> bool:
-    finding, before = standing.finding, standing.take.summary
-    bars = {bar for bar in before.bars if finding.first <= bar <= finding.last} | {finding.first, finding.last}
-    return bars <= set(now.bars) and now.hand in (None, finding.hand or before.hand)

@@ -25,10 +25,8 @@ def files_in(paths: Iterable[Path]) -> list[Path]:
     files: list[Path] = []
     for path in paths:
         with file_errors(path, "read"):
-            known = (*AUDIO_SUFFIXES, *SCORE_SUFFIXES, ".json")
-            inside = (each for each in path.glob("[!.]*") if each.suffix.lower() in known and each.is_file())
-            files += sorted(inside) if path.is_dir() else [path]
-    takes = {path.with_suffix(""): path for path in files if path.suffix.lower() == ".json"}
+            files += sorted(filter(_is_of_use, path.glob("[!.]*"))) if path.is_dir() else [path]
+    takes = {path.with_suffix(""): path for path in files if _is_saved_take(path)}
 
     def has_better(path: Path) -> bool:
         stem = path.with_suffix("")
@@ -36,6 +34,16 @@ def files_in(paths: Iterable[Path]) -> list[Path]:
         return better not in (None, path) and path.suffix.lower() in (*AUDIO_SUFFIXES, *MIDI_SUFFIXES, ".json")
 
     return [path for path in dict.fromkeys(files) if not has_better(path)]
+
+
+def _is_of_use(path: Path) -> bool:
+    return _is_saved_take(path) or (path.suffix.lower() in (*AUDIO_SUFFIXES, *SCORE_SUFFIXES) and path.is_file())
+
+
+def _is_saved_take(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return path.suffix.lower() == ".json" and b"nachklang-take" in file.read(200)
+    return False
 
 
 def may_be_a_take(path: Path) -> bool:

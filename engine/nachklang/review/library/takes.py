@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from nachklang.review.library.names import typed_name
-from nachklang.score.score import Hand
+from nachklang.score.score import MOST_BARS, Hand
 from nachklang.system.errors import NachklangError
 from nachklang.system.storage import read_document, write_document
 
@@ -33,9 +33,8 @@ _VERSION_1_TITLES = {
 class KeptFinding:
     kind: str
     """The name of its `Kind`."""
-    first: int
-    last: int
-    """Indices into the score's bars."""
+    bars: tuple[int, ...]
+    """Those that it touches, as indices into the score's, in order. There is at least one."""
     hand: Hand | None = None
     """Set if it concerns one hand alone."""
     title: str
@@ -44,7 +43,7 @@ class KeptFinding:
     def is_like(self, other: "KeptFinding") -> bool:
         """Whether both are the same trouble, though two takes may draw its edges differently."""
         hands = {self.hand, other.hand} - {None}
-        return self.kind == other.kind and self.first <= other.last and other.first <= self.last and len(hands) < 2
+        return self.kind == other.kind and not set(self.bars).isdisjoint(other.bars) and len(hands) < 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,21 +132,18 @@ def _hand(fields: dict[str, Any]) -> Hand | None:
 
 
 def read_finding(row: dict[str, Any]) -> KeptFinding:
-    first, last = int(row["first"]), int(row["last"])
+    if not (bars := tuple(sorted(map(int, row["bars"])))):
+        raise ValueError("a finding has no bars")
     return KeptFinding(
-        kind=str(row["kind"]),
-        # Version 1 gave the bars in the order of playing, which a repeat turns round.
-        first=min(first, last),
-        last=max(first, last),
-        hand=_hand(row),
-        title=str(row["title"]),
-        text=str(row.get("text", "")),
+        kind=str(row["kind"]), bars=bars, hand=_hand(row), title=str(row["title"]), text=str(row["text"])
     )
 
 
 def _from_version_1(rows: list[Any]) -> Iterator[dict[str, Any]]:
-    for kind, first, last in rows:
-        yield {"kind": kind, "first": first, "last": last, "title": _VERSION_1_TITLES.get(kind, kind)}
+    """It gave the first and the last bar in the order of playing, which a repeat turns round."""
+    for kind, *ends in rows:
+        bars = range(min(ends), max(ends) + 1)[:MOST_BARS]
+        yield {"kind": kind, "bars": bars, "title": _VERSION_1_TITLES.get(kind, kind), "text": ""}
 
 
 def load_kept(path: Path) -> Kept:

@@ -9,6 +9,7 @@ from nachklang.pianos.loudness.dynamics import COLOURS, MARKS, dynamic_position
 from nachklang.pianos.velocity_range import take_excess_steps
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Finding
+from nachklang.review.marking import marked_bars, marked_visits
 from nachklang.review.played_notes import Array, PlayedNotes
 from nachklang.review.preparing import Review
 from nachklang.review.tempo_curve import tempo_curve
@@ -49,8 +50,7 @@ def page_data(review: Review) -> dict[str, Any]:
 
 
 def _finding(comparison: Comparison, finding: Finding) -> dict[str, Any]:
-    visits = sorted({*comparison.visit[list(finding.places)].tolist(), *finding.visits})
-    bars = sorted({comparison.alignment.visits[visit].bar for visit in visits}) if finding.places else [*finding.bars]
+    visits, bars = marked_visits(comparison, finding), marked_bars(comparison, finding)
     times = {"start": round(finding.start_s, 3), "end": round(finding.end_s, 3)}
     return times | {"topic": finding.kind.topic, "visits": visits, "bars": bars}
 

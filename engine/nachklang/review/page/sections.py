@@ -57,7 +57,7 @@ def earlier_findings(piece: Piece, summary: Summary) -> str:
     """For a kept take whose score is not at hand: what its review found at the time."""
     cards = "".join(
         f'<li class="finding"><div><h3>{escape(finding.title)}</h3>'
-        f"<p>{escape(finding.text or piece.bars_text(finding.first, finding.last).capitalize())}</p></div></li>"
+        f"<p>{escape(finding.text or piece.bars_text(finding.bars).capitalize())}</p></div></li>"
         for finding in summary.findings
     )
     right = f"<p>{summary.notes_right} of {summary.notes_due} notes were right.</p>"

@@ -13,7 +13,7 @@ _MOST_NAMED = 5
 def gone_with(standing: Progress, kept: Kept) -> str:
     """Name the findings that this take put an end to."""
     gone = [each.finding for each in standing.gone if each.gone_at == kept.summary.played_at][:_MOST_NAMED]
-    names = (f"{f.title[:1].lower()}{f.title[1:]} ({standing.piece.bars_text(f.first, f.last)})" for f in gone)
+    names = (f"{f.title[:1].lower()}{f.title[1:]} ({standing.piece.bars_text(f.bars)})" for f in gone)
     return f'<p class="gone">✓ Gone since last time: {escape("; ".join(names))}.</p>' * bool(gone)
 
 
@@ -35,7 +35,7 @@ def _row(kept: Kept, span: range, piece: Piece, current: bool) -> str:
     summary, cells = kept.summary, []
     played = set(summary.bars)
     for bar in span:
-        titles = [finding.title for finding in summary.findings if finding.first <= bar <= finding.last]
+        titles = [finding.title for finding in summary.findings if bar in finding.bars]
         state = "fault" if titles else "played" if bar in played else ""
         cells.append(f'<i class="{state}" title="{escape(": ".join([piece.bar_name(bar), *titles]))}"></i>')
     texts = f"{summary.played_at:%d %b %Y, %H:%M}", summary.source, summary.right_text, piece.tempo_text(summary)
