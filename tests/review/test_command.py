@@ -1,16 +1,16 @@
 import csv
-import os
+import json
 import shutil
 from dataclasses import replace
 
 import pretty_midi
 import pytest
+import soundfile
 
 from nachklang import load_take, save_take
 from nachklang.midi.take_export import take_as_midi
-from nachklang.review.history import load_summary
-from tests.review.examples import played, study
-from tests.score.writing import musicxml, part, tune
+from tests.review.examples import BAR_S, dance, in_time, moved, played, study
+from tests.score.writing import musicxml, part, play, score_of, take_of, tune
 
 
 @pytest.fixture
@@ -36,18 +36,6 @@ def test_notes_and_segments_are_exported_and_a_name_stays_text(command, files, t
     assert (segments[1]["depth"], segments[1]["timing"]) == ("full", "legato")
     (track,) = pretty_midi.PrettyMIDI(str(tmp_path / "out/=1+1.segments.mid")).instruments
     assert (len(track.notes), sum(change.value > 64 for change in track.control_changes)) == (len(notes), 6)
-
-
-def test_takes_are_kept_once_and_show_what_has_improved(command, files, tmp_path):
-    score, take, better = files
-    os.utime(take, (1.7e9, 1.7e9))
-    for _ in range(2):
-        assert command("review", take, "--score", score, "--export", tmp_path)[0] == 0
-    command("review", better, "--score", score, "-o", tmp_path / "page.html")
-    assert "since the take before: pedal held across a change of harmony at 4" in (tmp_path / "page.html").read_text()
-    title, first, second = command("takes")[1].splitlines()
-    assert (title, "1 finding " in first, "0 findings" in second) == ("Study", True, True)
-    assert load_take(second.split()[-1]) == load_take(better)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +78,40 @@ def test_a_recording_is_reviewed_against_a_take(command, clip, clip_take, tmp_pa
     assert 'id="teacher-sound" data-synthetic>' in page
 
 
-def test_a_released_summary_still_opens(samples):
-    summary = load_summary(samples / "review-v1.json")
-    assert (summary.title, summary.notes_right, summary.findings) == ("Study", 78, (("blurred-pedal", 3, 3),))
-    assert summary.played_at.timestamp() == 1_797_850_800
+def test_json_is_all_that_is_printed_and_has_every_finding(command, tmp_path):
+    score = dance(tmp_path)
+    take = moved(in_time(score), *((bar, 3, "right") for bar in range(1, 13, 2)), by=1)
+    (tmp_path / "take.mid").write_bytes(take_as_midi(take))
+    flags = "--score", tmp_path / "dance.musicxml", "--json", "-o", tmp_path / "page.html"
+    status, output, _ = command("review", tmp_path / "take.mid", *flags)
+    result = json.loads(output)
+    assert (status, result["notes"], result["remarks"]) == (0, {"right": 65, "wrong": 6, "missed": 0, "extra": 0}, [])
+    assert [finding["shown"] for finding in result["findings"]] == [True] * 5 + [False]
+    third = next(finding for finding in result["findings"] if finding["first_bar"] == 3)
+    assert (third["topic"], third["last_bar"], third["start_s"], third["end_s"]) == ("notes", 3, 5.8, 8.2)
+    assert (tmp_path / "page.html").is_file()
+
+
+def test_with_no_bars_json_gives_only_times(command, files):
+    (finding,) = json.loads(command("review", files[1], "--against", files[2], "--json")[1])["findings"]
+    assert (finding["topic"], finding["first_bar"], finding["last_bar"]) == ("pedal", None, None)
+    assert finding["start_s"] - 0.1 <= 1 + 3 * BAR_S < finding["end_s"]
+
+
+def test_the_part_can_be_named(command, refused, tmp_path):
+    duet = musicxml(part(*tune(1)), part(*tune(2), id="P2"), names=("Primo", "Secondo"))
+    (tmp_path / "duet.musicxml").write_text(duet, encoding="utf-8")
+    _, notes = play(score_of(tmp_path, musicxml(part(*tune(2)))), range(12))
+    save_take(replace(take_of(notes), measured=True), tmp_path / "take.json")
+    arguments = "review", tmp_path / "take.json", "--score", tmp_path / "duet.musicxml", "--json", "--part"
+    assert json.loads(command(*arguments, "Secondo")[1])["notes"] == {"right": 120, "wrong": 0, "missed": 0, "extra": 0}
+    assert "Secondo" in refused(*arguments, "Tuba")
+
+
+def test_a_recording_with_a_damaged_end_is_reviewed_with_a_remark(command, clip, tmp_path):
+    soundfile.write(tmp_path / "whole.flac", *soundfile.read(clip))
+    content = (tmp_path / "whole.flac").read_bytes()
+    (tmp_path / "cut.flac").write_bytes(content[: len(content) * 3 // 4])
+    status, output, _ = command("review", tmp_path / "cut.flac", "--json")
+    assert status == 0
+    assert any("cut.flac is damaged" in remark for remark in json.loads(output)["remarks"])

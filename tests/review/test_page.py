@@ -32,7 +32,7 @@ def browser(folder):
         pytest.skip("chromium and its driver are not installed")
     paths = {"take": "<b>take.json", "score": "study.musicxml", "against": "teacher.json"}
     review = prepare_review(
-        Request(keep=False, **{name: folder / path for name, path in paths.items()}), AnalysisOptions()
+        Request(**{name: folder / path for name, path in paths.items()}), AnalysisOptions()
     )
     (folder / "page.html").write_bytes(review_page(review))
     options = webdriver.ChromeOptions()
@@ -103,7 +103,7 @@ from nachklang_gui import app, review
 review.prepare_browser()
 app.application()
 folder, seen = Path(sys.argv[1]), []
-window = review.ReviewWindow(review.Request(take=folder / "missing.wav", keep=False), review.AnalysisOptions())
+window = review.ReviewWindow(review.Request(take=folder / "missing.wav"), review.AnalysisOptions())
 
 def finished():
     if "missing.wav" in window.status.text():

@@ -3,17 +3,14 @@
 import argparse
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from nachklang.system.errors import NachklangError
 from nachklang.system.libraries import library_errors
 from nachklang.system.storage import check_not_an_input, make_folder, write_atomically
 from nachklang_cli.options import Commands, add_analysis_options, add_command, piano_to_hear
 from nachklang_cli.output import MISTAKE, progress, say, usable_settings, warn
-
-if TYPE_CHECKING:
-    from nachklang.hearing.opening import AnalysisOptions
-    from nachklang.review.preparing import Request
+from nachklang_cli.stopping import stop_requests
 
 
 def add_to(commands: Commands) -> None:
@@ -27,42 +24,52 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("--export", type=Path, metavar="DIR", help="write notes and pedal segments as CSV and MIDI")
     parser.add_argument("--audio", type=Path, metavar="FILE", help="the recording to play with a MIDI or JSON take")
     parser.add_argument("--pedal-sensor", type=Path, metavar="CSV", help="take the pedal from a log of time and value")
-    parser.add_argument("--no-keep", action="store_true", help="leave this take out of the piece's history")
+    parser.add_argument("--player", metavar="NAME", help="keep the take for this player, who is added if new")
+    parser.add_argument("--no-keep", action="store_true", help="leave this take out of the library")
     add_analysis_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from nachklang.hearing.opening import AnalysisOptions
-    from nachklang.review.preparing import Request
+    if args.part and not args.score:
+        raise NachklangError("--part names a part of the score, so it needs --score")
+    return _write(args) if args.output or args.export or args.json else _show(args)
 
-    options = AnalysisOptions(piano_to_hear(args), args.channel, args.gain or 0.0)
-    files = {"score": args.score, "against": args.against, "sound": args.audio, "sensor": args.pedal_sensor}
-    request = Request(take=args.take or Path(), part=args.part, keep=not args.no_keep, **files)
-    if args.output or args.export or args.json:
-        if not args.take:
-            raise NachklangError("name the take to review (see nachklang review --help)")
-        return _write(request, options, args.output, args.export, as_json=args.json)
+
+def _files(args: argparse.Namespace) -> dict[str, Any]:
+    names = {"score": "score", "part": "part", "against": "against", "sound": "audio", "sensor": "pedal_sensor"}
+    return {"take": args.take} | {field: getattr(args, flag) for field, flag in names.items()}
+
+
+def _show(args: argparse.Namespace) -> int:
+    from nachklang.review.library.jobs import Analysis, ReviewFiles
+    from nachklang.review.library.players import player_called
     from nachklang_gui.display import has_display
 
+    analysis = Analysis(piano=piano_to_hear(args), channel=args.channel, gain_db=args.gain or 0.0)
     if not has_display():
         raise NachklangError("there is no display for a window; write a page with -o REPORT.html")
     with library_errors():
-        from nachklang_gui.review import show_review
+        from nachklang_gui.shell.running import run_application
 
-    show_review(request, options, usable_settings().theme)
+    job = ReviewFiles(player=player_called(args.player), keep=not args.no_keep, analysis=analysis, **_files(args))
+    with stop_requests() as asked_to_stop:
+        run_application(usable_settings(), "library", job, finished=asked_to_stop)
     return 0
 
 
-def _write(
-    request: "Request", options: "AnalysisOptions", output: Path | None, folder: Path | None, *, as_json: bool
-) -> int:
-    from dataclasses import replace
-
+def _write(args: argparse.Namespace) -> int:
+    if not args.take:
+        raise NachklangError("name the take to review (see nachklang review --help)")
+    from nachklang.hearing.opening import AnalysisOptions
     from nachklang.review.as_json import review_json
     from nachklang.review.export import exports
+    from nachklang.review.library.keeping import keep_review
+    from nachklang.review.library.players import player_called
     from nachklang.review.page.assembly import review_page
-    from nachklang.review.preparing import analysis_s, prepare_review
+    from nachklang.review.preparing import Request, analysis_s, prepare_review
 
+    request, piano = Request(**_files(args)), piano_to_hear(args)
+    output, folder, as_json = args.output, args.export, args.json
     inputs = [request.take, request.score, request.against, request.sound, request.sensor]
     if output:
         check_not_an_input(output, inputs)
@@ -70,10 +77,15 @@ def _write(
             raise NachklangError(f"{output}: is a folder, where the name of a page is needed")
         make_folder(output.parent)
     with progress("Listening", analysis_s(request)) as advance:
-        review = prepare_review(request, replace(options, progress=advance))
+        review = prepare_review(request, AnalysisOptions(piano, args.channel, args.gain or 0.0, advance))
+    if not args.no_keep:
+        try:
+            keep_review(review, request, player_called(args.player), args.channel)
+        except NachklangError as error:
+            review.remarks.append(f"The take was not kept: {error}")
     contents = {folder / name: content for name, content in exports(review).items()} if folder else {}
     if output:
-        contents[output] = review_page(review, options.channel)
+        contents[output] = review_page(review, args.channel)
     for remark in review.remarks:
         warn(remark)
     if not (as_json or review.failure):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from nachklang.music.take import Take
-from nachklang.review.certainty import Certainty
+from nachklang.review.certainty import Certainty, is_clear
 from nachklang.score.following.alignment import Alignment, Lost, Place
 from nachklang.score.score import Score
 
@@ -106,7 +106,7 @@ def _teachers_excuse(score: Score, take: Take, own: Place, teacher: Teacher, the
         return _AS_TEACHER if own.played is None and teacher.take.measured else None
     if own.played is not None and take.notes[own.played].pitch == teacher.take.notes[theirs.played].pitch:
         return _AS_TEACHER
-    return _UNCLEAR if score.performed and not Certainty.is_clear(teacher.take, theirs.played) else None
+    return _UNCLEAR if score.performed and not is_clear(teacher.take, theirs.played) else None
 
 
 def _teachers_extras(score: Score, take: Take, alignment: Alignment, teacher: Teacher) -> set[int]:

@@ -3,13 +3,18 @@
 from dataclasses import dataclass
 
 from nachklang.music.take import Take
-from nachklang.review.comparison import Comparison
+from nachklang.review.comparison import Comparison, compare
+from nachklang.review.findings import misreadings
 from nachklang.review.findings.choice import KINDS, all_findings
 from nachklang.review.findings.finding import Finding, Target
 from nachklang.review.verdict import verdict
 from nachklang.score.following.alignment import WrongPieceError
-from nachklang.score.following.matching import align
 from nachklang.score.score import Hand, Score
+
+_LEAST_RIGHT = 0.7
+"""With fewer of its notes right, a try shows nothing of its timing, touch or pedal."""
+_LEAST_REACHED = 0.75
+"""A try must come to this share of the notes in the bars that are practised."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,10 +45,57 @@ def judge_try(
 ) -> Try:
     """`take` holds this try alone, and `bars` are indices into the score's. Nothing is raised, read or kept."""
     try:
-        model = (teacher, align(score, teacher.notes)) if teacher else None
-        comparison = Comparison(score, take, align(score, take.notes), model)
+        comparison = compare(score, take, teacher)
     except WrongPieceError:
         return Try(text="That did not sound like this passage.")
-    findings = tuple(f for f in all_findings(comparison) if not target or f.kind.name == target.kind)
-    text = findings[0].text if findings else "That has gone." if target else verdict(comparison, findings)
-    return Try(text=text, findings=findings, gone=not findings if target else None, comparison=comparison)
+    findings = all_findings(comparison)
+    if target is None:
+        text = findings[0].text if findings else verdict(comparison, findings)
+        return Try(text=text, findings=tuple(findings), comparison=comparison)
+    if left := tuple(finding for finding in findings if _is_target(comparison, finding, target)):
+        return Try(text=left[0].text, findings=left, gone=False, comparison=comparison)
+    if doubt := _doubt(comparison, target):
+        return Try(text=doubt, comparison=comparison)
+    return Try(text="Good: it has gone this time.", gone=True, comparison=comparison)
+
+
+def _is_target(comparison: Comparison, finding: Finding, target: Target) -> bool:
+    """A wrong note has not been mended by leaving it out, nor a key signature by forgetting it only once."""
+    places = [place for place in finding.places if comparison.written[place].bar in target.bars]
+    if not places and (finding.places or not set(finding.bars) & set(target.bars)):
+        return False
+    if finding.kind.name == target.kind:
+        return not (target.hand and finding.hand and target.hand != finding.hand and finding.kind.topic == "notes")
+    if target.kind not in KINDS or not KINDS[target.kind].topic == finding.kind.topic == "notes":
+        return False
+    places = [place for place in places if target.hand in (None, comparison.written[place].hand)]
+    if KINDS[target.kind] in misreadings.SIGN_KINDS:
+        return any(misreadings.forgotten_sign(comparison, place) for place in places)
+    # One slip in a passage that was skipped, lost or misread is another matter.
+    return bool(places) and (target.kind in ("wrong-notes", "missed-notes") or finding.weight >= 3.5)
+
+
+def _doubt(comparison: Comparison, target: Target) -> str | None:
+    """Return why a try without the finding does not show that it has gone."""
+    if target.kind not in KINDS:
+        return "This finding comes from another version of Nachklang. Review a new take to see whether it has gone."
+    score, ledger, kind = comparison.score, comparison.ledger, KINDS[target.kind]
+    owed = {
+        index
+        for index, note in enumerate(score.notes)
+        if note.bar in target.bars and not note.optional and target.hand in (None, note.hand)
+    }
+    hands = {note.hand for note in comparison.written}
+    if kind.topic == "balance" and len(hands) == 1:
+        return "Play it with both hands, so that their balance can be heard."
+    if missing := {score.notes[index].hand for index in owed} - hands:
+        return f"The {missing.pop()} hand is needed too, to tell whether that has gone."
+    reached = {visit.bar for visit in comparison.alignment.visits}
+    needed = {note.bar for note in score.notes if note.bar in practice_bars(score, target) and note.hand in hands}
+    if needed - reached or len(owed & comparison.visits_of.keys()) < _LEAST_REACHED * len(owed):
+        whole = "the passage" if score.performed else comparison.bars_name(needed)
+        return f"Play all of {whole}, to tell whether that has gone."
+    if ledger.counts["right"] < _LEAST_RIGHT * (len(ledger.written) + ledger.skipped):
+        cause = "wrong or missing" if comparison.own.take.measured else "wrong or not heard"
+        return f"Too many notes were {cause} to tell. Try it again, more slowly."
+    return None

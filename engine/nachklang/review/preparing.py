@@ -6,11 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from nachklang.hearing.opening import AnalysisOptions, OpenedTake, is_recording, open_take
-from nachklang.music.take import Take
-from nachklang.music.take_files import load_take
 from nachklang.pedalling.segments import PedalSegment, find_segments
 from nachklang.pedalling.sensor import with_sensor
-from nachklang.review import history
 from nachklang.review.comparison import Comparison, fitted
 from nachklang.review.findings.choice import MOST_FINDINGS, all_findings
 from nachklang.review.findings.finding import Finding
@@ -20,8 +17,6 @@ from nachklang.score.reading.files import read_score
 from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
 from nachklang.system.errors import NachklangError
-
-_TAKES_TO_LEARN_FROM = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +29,6 @@ class Request:
     sound: Path | None = None
     """The recording to play, where `take` is not one."""
     sensor: Path | None = None
-    keep: bool = True
 
 
 @dataclass(kw_only=True)
@@ -47,9 +41,8 @@ class Review:
     further: list[Finding] = field(default_factory=list)
     """The rest."""
     segments: tuple[PedalSegment, ...] = ()
-    takes: list[history.Kept] = field(default_factory=list)
-    """All that are kept of this piece, this one among them."""
     kept_at: Path | None = None
+    """Set by the library."""
     remarks: list[str] = field(default_factory=list)
     failure: str | None = None
     """Why the take could not be compared. It is shown and kept all the same."""
@@ -96,12 +89,7 @@ def prepare_review(request: Request, options: AnalysisOptions) -> Review:
     review.remarks += [remark for each in (review.student, review.teacher) if each for remark in each.remarks]
     found = all_findings(review.comparison) if review.comparison else []
     review.findings, review.further = found[:MOST_FINDINGS], found[MOST_FINDINGS:]
-    if request.keep:
-        try:
-            _keep(review, found)
-        except NachklangError as error:
-            review.remarks.append(f"The take was not kept: {error}")
-    review.segments = find_segments(review.student.take, _other_takes(review))
+    review.segments = find_segments(review.student.take, [])
     return review
 
 
@@ -132,24 +120,3 @@ def _compare(review: Review, request: Request, options: AnalysisOptions) -> None
             model = fitted(score, review.teacher.take)
         review.remarks += [f"{review.teacher.path.name}: {remark}" for remark in model.remarks]
     review.comparison = Comparison(fit.score, fit.take, fit.alignment, model and (model.take, model.alignment))
-
-
-def _keep(review: Review, found: list[Finding]) -> None:
-    comparison = review.comparison
-    review.kept_at = history.keep_take(review.student, comparison.score if comparison else None)
-    if comparison:
-        summary = history.summarise(
-            review.student, comparison, found, review.teacher.path.name if review.teacher else ""
-        )
-        history.save_summary(history.Kept(review.kept_at, summary))
-        review.takes, trouble = history.kept_takes(review.kept_at.parent)
-        review.remarks += trouble
-
-
-def _other_takes(review: Review) -> list[Take]:
-    """This player's pedal depths on this piano are learnt from their latest takes too."""
-    takes = []
-    for kept in [each for each in review.takes if each.take_path != review.kept_at][-_TAKES_TO_LEARN_FROM:]:
-        with suppress(NachklangError):
-            takes.append(load_take(kept.take_path))
-    return [take for take in takes if take.piano == review.student.take.piano]

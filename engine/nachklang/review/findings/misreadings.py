@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Fault, Kind
-from nachklang.review.findings.words import counted, key_name, listed, note_name, number
+from nachklang.review.findings.words import key_name, listed, note_name, number, times
 from nachklang.score.following.alignment import Misreading
 from nachklang.score.score import Spelling
 
@@ -37,7 +37,8 @@ _ACCIDENTAL = replace(
     title="A forgotten accidental",
     advice="An accidental lasts to the end of its bar, so pencil it in wherever the note comes back.",
 )
-KINDS = (_OCTAVE, _CLEF, _POSITION, _KEY_SIGNATURE, _ACCIDENTAL)
+SIGN_KINDS = (_KEY_SIGNATURE, _ACCIDENTAL)
+KINDS = (_OCTAVE, _CLEF, _POSITION, *SIGN_KINDS)
 _INTERVALS = ("a step", "a third", "a fourth", "a fifth", "a sixth", "a seventh", "an octave")
 _HABIT_NOTES = 3
 _HABIT_SHARE = 0.3
@@ -67,19 +68,26 @@ def _misplaced(comparison: Comparison, misreading: Misreading, places: tuple[int
     return fault
 
 
-def forgotten_sign(spelling: Spelling, semitones: int) -> Kind | None:
-    """Return what was forgotten, if that explains a key so many semitones above the written one."""
+def forgotten_sign(comparison: Comparison, place: int) -> Kind | None:
+    """Return what was forgotten, if that explains a wrong note."""
+    note = comparison.written[place]
+    if not (spelling := note.spelling) or comparison.ledger.written[place] != "wrong":
+        return None
+    alter = spelling.alter + comparison.struck_pitch(place) - note.pitch
     if spelling.alter != spelling.key_alter:
-        return _ACCIDENTAL if spelling.alter + semitones == spelling.key_alter else None
-    return _KEY_SIGNATURE if spelling.alter and spelling.alter + semitones == 0 else None
+        return _ACCIDENTAL if alter == spelling.key_alter else None
+    return _KEY_SIGNATURE if spelling.alter and alter == 0 else None
 
 
-def reminder(spelling: Spelling, semitones: int) -> str:
+def reminder(comparison: Comparison, place: int) -> str:
     """Return a sentence on the sign that one wrong note overlooks, or nothing."""
-    kind = forgotten_sign(spelling, semitones)
+    kind, spelling = forgotten_sign(comparison, place), comparison.written[place].spelling
+    # A MIDI score prints nothing, and may name no key.
+    if not (kind and spelling and comparison.score.musicxml):
+        return ""
     if kind is _KEY_SIGNATURE:
         return f"The key signature has {spelling.name}."
-    return f"An accidental makes it {_signed(spelling)} here." if kind else ""
+    return f"An accidental makes it {_signed(spelling)} here."
 
 
 def _signed(spelling: Spelling) -> str:
@@ -91,7 +99,7 @@ def forgotten_signs(comparison: Comparison, wrong: Iterable[int]) -> Iterator[Fa
     found: dict[tuple[Kind, str], dict[int, Spelling]] = defaultdict(dict)
     for place in wrong:
         note = comparison.written[place]
-        if note.spelling and (kind := forgotten_sign(note.spelling, comparison.struck_pitch(place) - note.pitch)):
+        if note.spelling and (kind := forgotten_sign(comparison, place)):
             found[kind, _signed(note.spelling)][place] = note.spelling
     habits: dict[tuple[Kind, str], dict[int, Spelling]] = defaultdict(dict)
     for (kind, name), spellings in found.items():
@@ -102,8 +110,8 @@ def forgotten_signs(comparison: Comparison, wrong: Iterable[int]) -> Iterator[Fa
         written = listed(_signed(each) for each, _ in commonest)
         played = listed(_signed(replace(each, alter=each.key_alter * (kind is _ACCIDENTAL))) for each, _ in commonest)
         source = "the key signature" if kind is _KEY_SIGNATURE else "an accidental"
-        times = "twice" if len(spellings) == 2 else counted(len(spellings), "time")
-        observation = f"you play {played} {times} where {source} asks for {written}."
+        source = source if comparison.score.musicxml else "the score"
+        observation = f"you play {played} {times(len(spellings))} where {source} asks for {written}."
         yield Fault(kind, tuple(sorted(spellings)), 3.5, observation=observation, cause=cause)
 
 

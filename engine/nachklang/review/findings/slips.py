@@ -8,7 +8,7 @@ from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Fault, Kind
 from nachklang.review.findings.misreadings import reminder
 from nachklang.review.findings.slip import Slip
-from nachklang.review.findings.words import beat_words, counted, listed, number
+from nachklang.review.findings.words import beat_words, counted, listed, number, times
 from nachklang.system.clock import clock_text
 
 _WRONG = Kind(
@@ -109,8 +109,7 @@ def _fault(comparison: Comparison, slips: list[Slip]) -> Fault:
     advice = ""
     if kind is _WRONG and len(own) == 1:
         advice = _ONE_WRONG_ADVICE
-        if spelling := own[0].note.spelling:
-            sentences.append(reminder(spelling, own[0].pitch - own[0].note.pitch))
+        sentences.append(reminder(comparison, own[0].place))
     elif all(slip.manner == "held" for slip in own):
         advice = "Keep the key down for the whole length of the note, ties included."
     besides = [(sum(slip.verdict == verdict for slip in distinct), verdict) for verdict in ("missed", "extra")]
@@ -141,7 +140,7 @@ def _how_often(comparison: Comparison, slips: list[Slip]) -> str:
         return ", both times" if len(pattern) == 2 else f", all {number(len(pattern))} times"
     if sum(pattern) == 1 and (pattern[0] or pattern[-1]):
         return f", the {'first' if pattern[0] else 'second' if len(pattern) == 2 else 'last'} time through"
-    return f", {'once' if sum(pattern) == 1 else counted(sum(pattern), 'time')} out of {number(len(pattern))}"
+    return f", {times(sum(pattern))} out of {number(len(pattern))}"
 
 
 def _what_happened(comparison: Comparison, slips: list[Slip], *, one_chord: bool) -> str:
@@ -160,7 +159,7 @@ def _what_happened(comparison: Comparison, slips: list[Slip], *, one_chord: bool
 
 def _phrases(slips: list[Slip], *, measured: bool) -> tuple[str, str, str, Callable[[Slip], str]]:
     """Return a subject, a verb, what to call many such slips, and how to name one."""
-    count, times = len(slips), counted(len(slips), "time")
+    count = len(slips)
     if slips[0].verdict == "wrong":
         return "you", "play", counted(count, "wrong note"), lambda it: f"{it.played_name} instead of {it.written_name}"
     if slips[0].verdict == "missed":
@@ -168,11 +167,21 @@ def _phrases(slips: list[Slip], *, measured: bool) -> tuple[str, str, str, Calla
         return subject, verb, counted(count, "note"), lambda it: it.written_name
     manners = {slip.manner for slip in slips}
     if manners == {"held"}:
-        return "you", "strike", f"held notes again {times}", lambda it: f"{it.played_name} a second time"
+        return "you", "strike", f"held notes again {times(count)}", lambda it: f"{it.played_name} a second time"
     if manners == {"brushed"}:
-        return "you", "catch", f"the key next door {times}", lambda it: f"{it.played_name} along with {it.written_name}"
+        return (
+            "you",
+            "catch",
+            f"the key next door {times(count)}",
+            lambda it: f"{it.played_name} along with {it.written_name}",
+        )
     if manners == {"searching"}:
-        return "you", "try", f"a wrong key first {times}", lambda it: f"{it.played_name} before {it.written_name}"
+        return (
+            "you",
+            "try",
+            f"a wrong key first {times(count)}",
+            lambda it: f"{it.played_name} before {it.written_name}",
+        )
     article = "an extra " if count <= _MOST_NAMED else ""
     return "you", "play", counted(count, "extra note"), lambda it: article + it.played_name
 

@@ -16,6 +16,10 @@ def counted(count: int, noun: str) -> str:
     return f"{number(count)} {noun}{'s' * (count != 1)}"
 
 
+def times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count) or counted(count, "time")
+
+
 def listed(names: Iterable[str]) -> str:
     """As in "A, B and C", with each said once."""
     *others, last = dict.fromkeys(names)

@@ -49,7 +49,7 @@ def keep_review(review: Review, request: Request, player: Player, channel: int |
 def review_again(piece: Piece, kept: Kept) -> Review:
     """Compare a kept take with what its piece has now, and bring its summary up to date."""
     summary, sound = kept.summary, _if_there(kept.summary.sound)
-    request = Request(take=kept.path, score=piece.score, part=piece.part, against=piece.teacher, keep=False)
+    request = Request(take=kept.path, score=piece.score, part=piece.part, against=piece.teacher)
     review = prepare_review(request, AnalysisOptions())
     review.kept_at = kept.path
     review.student = replace(review.student, played_at=summary.played_at, sound=sound)

@@ -81,7 +81,7 @@ def _options(request: Request, analysis: Analysis, report: Report) -> AnalysisOp
 def _review_files(job: ReviewFiles, report: Report) -> Review:
     assert job.take
     files = {name: getattr(job, name) for name in ("score", "part", "against", "sound", "sensor")}
-    request = Request(take=job.take, keep=False, **files)
+    request = Request(take=job.take, **files)
     review = prepare_review(request, _options(request, job.analysis, report))
     if job.keep:
         keep_review(review, request, job.player, job.analysis.channel)
