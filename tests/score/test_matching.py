@@ -75,7 +75,9 @@ def test_unheard_notes_are_placed_in_a_distorted_score(score, tmp_path):
     heard = [each for index, each in enumerate(truth) if index % 9]
     heard += [replace(each, pitch=each.pitch + 12) for each in truth[5::20]]
     places = align(distorted, heard).places
-    errors_s = [abs(place.time_s - truth[place.written].onset_s) for place in places if place.played is None]
+    errors_s = [
+        abs(place.time_s - truth[place.written].onset_s) for place in places if place.played is None or place.wrong
+    ]
     assert (len(places), len(errors_s)) == (len(truth), len(truth[::9]))
     assert np.median(errors_s) < 0.01
     assert max(errors_s) < 0.2

@@ -201,6 +201,7 @@ class MelodyHint:
     text: str
     voice: int | None = None
     """If the file ties the words to one."""
+    part: int = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

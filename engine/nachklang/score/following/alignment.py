@@ -1,6 +1,6 @@
 """Which played note is which written one, and how the player went through the score.
 
-Each played note is in exactly one of `places`, `ornaments` and `extra`. From the first bar played to the last, each
+Each played note is in exactly one of `places`, `ornaments` and `extra`. From the first note played to the last, each
 written note is in `places`, `excused` or a skip, once for each time through.
 """
 

@@ -5,20 +5,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nachklang.score.score import Score
+from nachklang.score.following.columns import Columns, Flags, Floats, Ints, columns_of
+from nachklang.score.score import Hand, Score, ScoreNote
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-
+LONGEST_STEP = 6
 _TOGETHER_S = 0.03
-_GRACE_S = 0.08
-_LONGEST_STEP = 6
 _MOST_STEPS = 24
 _CONTEXT_NOTES = 10
 _TRILL_SEMITONES = 2
 _BEGINNING_COST, _MID_BAR_COST, _ONE_HAND_COST = -3.0, 1.0, 4.0
+_MOST_PLAYERS = 4
 
 
 class Tables(NamedTuple):
@@ -26,6 +23,8 @@ class Tables(NamedTuple):
 
     keys: Ints
     """(chords, 2)"""
+    needed: Ints
+    """(chords, 2): those that it is a mistake to leave out."""
     decorations: Ints
     """(chords, 2): the keys of the ornaments that are going on."""
     at_s: Floats
@@ -34,8 +33,9 @@ class Tables(NamedTuple):
     """How unlikely a player is to begin here, in nats."""
     ahead: Ints
     """(chords, 2): the keys of the few notes from here on."""
-    loose: NDArray[np.bool_]
+    loose: Flags
     """Whether it is a grace note, which has no time of its own."""
+    rolled: Flags
     steps_from: Ints
     """(chords + 1,): where each chord's steps begin in the next four."""
     step_to: Ints
@@ -46,30 +46,102 @@ class Tables(NamedTuple):
     """Which of the score's jumps it takes, or -1."""
 
 
+class KeyIndex(NamedTuple):
+    chords: Ints
+    """The chords that have each key, by key and then by time."""
+    firsts: Ints
+    """(129,): where each key's begin."""
+
+
 @dataclass(frozen=True)
 class Chords:
+    """A row: the notes of everybody, of one player or of one hand."""
+
     members: list[list[int]]
     """Each chord's notes, as indices into the score's."""
     bar: Ints
     first_in_bar: Ints
     """(bars + 1,): the first chord in each bar, or after it if it is empty."""
-    note_s: Floats
-    """When each note comes at the written tempo. Grace notes come a little before their place."""
     chord_s: Floats
-    bar_s: Floats
-    """(bars + 1,)"""
+    needed: Flags
+    """For each of the score's notes, whether a player of this row owes it."""
+    hand: Hand | None
     tables: Tables
 
 
-def chords_of(score: Score) -> list[Chords]:
-    """Return the row for both hands, and then one for each hand alone, as a student may practise it."""
-    note_s = _note_times(score)
-    order = np.lexsort((note_s, np.array([note.bar for note in score.notes]))).tolist()
-    alone = [[index for index in order if score.notes[index].hand == hand] for hand in ("right", "left")]
-    return [_chords(score, note_s, row) for row in (order, *(alone if all(alone) else []))]
+class Rows:
+    """The row of all notes comes first. Then there is one for each player and each hand, as a student may practise.
+
+    With `bars`, which are indices, the rows hold only those. With `hand`, the other hand's notes are never needed.
+    """
+
+    def __init__(self, score: Score, bars: range | None = None, hand: Hand | None = None) -> None:
+        self.score, self.hand = score, hand
+        self.columns = columns = columns_of(score)
+        bars = range(len(score.bars)) if bars is None else bars
+        self.jumps = [(bar, to) for bar, to in score.jumps if bar in bars and to in bars]
+        inside = (columns.bar >= bars.start) & (columns.bar < bars.stop)
+        if not inside.any():
+            raise ValueError("there are no notes in these bars")
+        order, parts = np.lexsort((columns.note_s, columns.bar)), np.unique(columns.part[inside])
+        players = [inside & (columns.part == part) for part in parts if 1 < len(parts) <= _MOST_PLAYERS]
+        self.rows: list[Chords] = []
+        for player in (inside, *players):
+            owed = player & ~columns.optional & ~columns.grace
+            self.rows.append(self._row(order[player[order]], owed & columns.of_hand(hand), None))
+            for alone in () if hand else ("right", "left"):
+                own = columns.of_hand(alone)
+                if (owed & own).any() and (owed & ~own).any():
+                    self.rows.append(self._row(order[(player & (own | columns.either_hand))[order]], owed & own, alone))
+        self.whole, self.tables = self.rows[0], _joined(self.rows)
+        self.index = _key_index(self.tables)
+        self.chord_of = np.zeros(len(score.notes), np.int64)
+        """Each note's chord in the whole row."""
+        sizes = [len(chord) for chord in self.whole.members]
+        self.chord_of[order[inside[order]]] = np.repeat(np.arange(len(sizes)), sizes)
+
+    def locate(self, chord: int) -> tuple[Chords, int]:
+        """Return the row that a chord of the tables is in, and its index there."""
+        for row in self.rows:
+            if chord < len(row.members):
+                return row, chord
+            chord -= len(row.members)
+        raise IndexError(chord)
+
+    def _row(self, order: Ints, needed: Flags, hand: Hand | None) -> Chords:
+        columns = self.columns
+        members = _gathered(columns, order, _TOGETHER_S if self.score.performed else 1e-4)
+        count, firsts = len(members), [chord[0] for chord in members]
+        chord_of = np.repeat(np.arange(count), [len(chord) for chord in members])
+        bar, chord_s = columns.bar[firsts], columns.note_s[firsts]
+        first_in_bar = np.searchsorted(bar, np.arange(len(self.score.bars) + 1))
+        owed = needed[order]
+        keys, sizes = _packed(count, chord_of, columns.pitch[order]), np.bincount(chord_of[owed], minlength=count)
+        origins, step_to, step_skips, step_s, step_jump = _steps(
+            self.jumps, first_in_bar, chord_s, columns.bar_s, sizes
+        )
+        start_cost = np.where(np.diff(bar, prepend=-1) > 0, 0.0, _MID_BAR_COST)
+        start_cost[0] = _BEGINNING_COST
+        decorations = _decorations(self.score, columns, order, chord_s)
+        tables = Tables(
+            keys=keys,
+            needed=_packed(count, chord_of[owed], columns.pitch[order[owed]]),
+            decorations=decorations,
+            ahead=_context(keys | decorations, sizes),
+            loose=columns.grace[firsts],
+            rolled=np.bincount(chord_of[columns.rolled[order]], minlength=count) > 0,
+            at_s=chord_s,
+            start_cost=start_cost + (_ONE_HAND_COST if hand else 0.0),
+            steps_from=np.searchsorted(origins, np.arange(count + 1)),
+            step_to=step_to,
+            step_skips=step_skips,
+            step_s=step_s,
+            step_jump=step_jump,
+        )
+        return Chords(members, bar, first_in_bar, chord_s, needed, hand, tables)
 
 
-def joined(rows: Sequence[Chords]) -> Tables:
+def _joined(rows: Sequence[Chords]) -> Tables:
     """Put rows end to end. No step leads from one to another."""
     tables, chord_count, step_count = [], 0, 0
     for row in rows:
@@ -80,81 +152,38 @@ def joined(rows: Sequence[Chords]) -> Tables:
     return whole._replace(steps_from=np.append(whole.steps_from, step_count))
 
 
-def locate(rows: Sequence[Chords], chord: int) -> tuple[Chords, int]:
-    """Return the row that a chord of the joined tables is in, and its index there."""
-    for row in rows:
-        if chord < len(row.members):
-            return row, chord
-        chord -= len(row.members)
-    raise IndexError(chord)
+def _key_index(tables: Tables) -> KeyIndex:
+    by_time = np.argsort(tables.at_s, kind="stable")
+    held = np.unpackbits(tables.keys[by_time].astype("<i8").view(np.uint8), axis=1, bitorder="little")
+    pitches, chords = np.nonzero(held.T)
+    return KeyIndex(by_time[chords], np.searchsorted(pitches, np.arange(129)))
 
 
-def _chords(score: Score, note_s: Floats, order: Sequence[int]) -> Chords:
+def _gathered(columns: Columns, order: Ints, apart_s: float) -> list[list[int]]:
     members: list[list[int]] = []
-    pitches: list[set[int]] = []
-    times_s = note_s.tolist()
-    for index in order:
-        note, first = score.notes[index], members[-1][0] if members else index
-        apart_s = _TOGETHER_S if score.performed else 1e-4
-        joins = members and times_s[index] - times_s[first] < apart_s and note.bar == score.notes[first].bar
-        if not joins or note.pitch in pitches[-1]:
+    pitches: set[int] = set()
+    chord_s, chord_bar = -np.inf, -1
+    notes = (column.tolist() for column in (order, columns.pitch[order], columns.bar[order], columns.note_s[order]))
+    for index, pitch, bar, time_s in zip(*notes, strict=True):
+        if time_s - chord_s >= apart_s or bar != chord_bar or pitch in pitches:
             members.append([])
-            pitches.append(set())
+            pitches, chord_s, chord_bar = set(), time_s, bar
         members[-1].append(index)
-        pitches[-1].add(note.pitch)
-    bar = np.array([score.notes[chord[0]].bar for chord in members])
-    chord_s = note_s[[chord[0] for chord in members]]
-    bar_s = score.seconds([*(each.start_q for each in score.bars), score.bars[-1].end_q])
-    first_in_bar = np.searchsorted(bar, np.arange(len(score.bars) + 1))
-    loose = np.array([score.notes[chord[0]].grace for chord in members])
-    sizes = np.array([len(chord) for chord in members])
-    struck = np.zeros((len(members), 128), bool)
-    struck[np.repeat(np.arange(len(members)), sizes), [pitch for chord in pitches for pitch in chord]] = True
-    keys = _packed(struck)
-    origins, step_to, step_skips, step_s, step_jump = _steps(score, first_in_bar, chord_s, bar_s, sizes * ~loose)
-    start_cost = np.where(np.diff(bar, prepend=-1) > 0, 0.0, _MID_BAR_COST)
-    start_cost[0] = _BEGINNING_COST
-    tables = Tables(
-        keys=keys,
-        decorations=_decorations(score, order, note_s, chord_s),
-        ahead=_context(keys, sizes),
-        loose=loose,
-        at_s=chord_s,
-        start_cost=start_cost + (_ONE_HAND_COST if len(order) < len(score.notes) else 0.0),
-        steps_from=np.searchsorted(origins, np.arange(len(members) + 1)),
-        step_to=step_to,
-        step_skips=step_skips,
-        step_s=step_s,
-        step_jump=step_jump,
-    )
-    return Chords(members, bar, first_in_bar, note_s, chord_s, bar_s, tables)
+        pitches.add(pitch)
+    return members
 
 
-def ornament_keys(pitch: int) -> range:
-    return range(pitch - _TRILL_SEMITONES, pitch + _TRILL_SEMITONES + 1)
+def ornament_keys(note: ScoreNote) -> range:
+    """Return the keys that a note's trill, turn or glissando may touch."""
+    if note.glissando_to is not None:
+        return range(min(note.pitch, note.glissando_to), max(note.pitch, note.glissando_to) + 1)
+    return range(note.pitch - _TRILL_SEMITONES, note.pitch + _TRILL_SEMITONES + 1)
 
 
-def _packed(keys: NDArray[np.bool_]) -> Ints:
-    return np.packbits(keys, axis=1, bitorder="little").view("<i8").astype(np.int64)
-
-
-def _note_times(score: Score) -> Floats:
-    times_s = score.seconds([note.onset_q for note in score.notes])
-    runs: dict[tuple[float, str, int], list[list[int]]] = {}
-    for index, note in enumerate(score.notes):
-        if note.grace:
-            run = runs.setdefault((note.onset_q, note.hand, note.voice), [])
-            if not (run and note.with_previous):
-                run.append([])
-            run[-1].append(index)
-    onsets_s = np.unique(times_s)
-    for run in runs.values():
-        due_s = times_s[run[0][0]]
-        before = np.searchsorted(onsets_s, due_s) - 1
-        each_s = min(_GRACE_S, (due_s - onsets_s[before]) / (len(run) + 1)) if before >= 0 else _GRACE_S
-        for early, chord in enumerate(reversed(run), 1):
-            times_s[chord] = due_s - early * each_s
-    return times_s
+def _packed(count: int, chords: Ints, pitches: Ints) -> Ints:
+    keys = np.zeros((count, 2), np.int64)
+    np.bitwise_or.at(keys, (chords, pitches >> 6), np.int64(1) << (pitches & 63))
+    return keys
 
 
 def _context(keys: Ints, sizes: Ints) -> Ints:
@@ -166,37 +195,33 @@ def _context(keys: Ints, sizes: Ints) -> Ints:
     return context
 
 
-def _decorations(score: Score, order: Sequence[int], note_s: Floats, chord_s: Floats) -> Ints:
-    keys = np.zeros((len(chord_s), 128), bool)
-    for index in order:
-        if (note := score.notes[index]).ornamented:
-            end_s = float(score.seconds(note.onset_q + note.duration_q))
-            first, last = np.searchsorted(chord_s, (note_s[index] - 1e-4, end_s - 1e-4))
-            keys[max(first - 1, 0) : last + 1, ornament_keys(note.pitch)] = True
-    return _packed(keys)
+def _decorations(score: Score, columns: Columns, order: Ints, chord_s: Floats) -> Ints:
+    keys = np.zeros((len(chord_s), 2), np.int64)
+    for index in order[columns.ornamented[order]]:
+        first, last = np.searchsorted(chord_s, (columns.note_s[index] - 1e-4, columns.end_s[index] - 1e-4))
+        pitches = np.array(ornament_keys(score.notes[index]), np.int64)
+        keys[max(first - 1, 0) : last + 1] |= _packed(1, np.zeros_like(pitches), pitches)
+    return keys
 
 
 def _steps(
-    score: Score, first_in_bar: Ints, chord_s: Floats, bar_s: Floats, sizes: Ints
+    jumps: Sequence[tuple[int, int]], first_in_bar: Ints, chord_s: Floats, bar_s: Floats, sizes: Ints
 ) -> tuple[Ints, Ints, Ints, Floats, Ints]:
-    """Return the origin of each step, in order, and the four columns of `Tables`."""
+    """Return the origin of each step, in order, and the four columns of `Tables`. `sizes` count the needed notes."""
     count, notes_before = len(chord_s), np.append(0, np.cumsum(sizes))
-    origins = np.repeat(np.arange(count), _LONGEST_STEP)
-    targets = origins + np.tile(np.arange(1, _LONGEST_STEP + 1), count)
-    origins, targets = origins[targets < count], targets[targets < count]
+    chords, needed = np.arange(count), np.append(np.flatnonzero(sizes), [count, count])
+    # However many optional notes lie between, the next two chords that are needed can be reached.
+    beyond = needed[np.searchsorted(needed, chords, "right")[:, None] + np.arange(2)]
+    beyond[beyond <= chords[:, None] + LONGEST_STEP] = count
+    targets = np.column_stack([chords[:, None] + np.arange(1, LONGEST_STEP + 1), beyond]).ravel()
+    origins, targets = np.repeat(chords, LONGEST_STEP + 2)[targets < count], targets[targets < count]
     skips, lasts_s = notes_before[targets] - notes_before[origins + 1], chord_s[targets] - chord_s[origins]
     onward = np.column_stack([origins, targets, skips, lasts_s, np.full(len(origins), -1)])
-    jumping = [
-        (
-            origin,
-            target,
-            notes_before[end] - notes_before[origin + 1] + notes_before[target] - notes_before[start],
-            bar_s[score.jumps[jump][0] + 1] - chord_s[origin] + chord_s[target] - bar_s[score.jumps[jump][1]],
-            jump,
-        )
-        for jump, origin, end, start, target in _crossings(score.jumps, first_in_bar.tolist())
-    ]
-    steps = np.concatenate([onward, np.reshape(jumping, (-1, 5))])
+    jump, origin, end, start, target = np.array([*_crossings(jumps, first_in_bar.tolist())], np.int64).reshape(-1, 5).T
+    left, reached = np.array(jumps, np.int64).reshape(-1, 2)[jump].T
+    skips = notes_before[end] - notes_before[origin + 1] + notes_before[target] - notes_before[start]
+    lasts_s = bar_s[left + 1] - chord_s[origin] + chord_s[target] - bar_s[reached]
+    steps = np.concatenate([onward, np.column_stack([origin, target, skips, lasts_s, jump])])
     steps = steps[np.argsort(steps[:, 0], kind="stable")]
     steps = steps[np.arange(len(steps)) - np.searchsorted(steps[:, 0], steps[:, 0]) < _MOST_STEPS]
     origin, target, skipped, _, jump = (np.ascontiguousarray(column, np.int64) for column in steps.T)
@@ -206,6 +231,6 @@ def _steps(
 def _crossings(jumps: Sequence[tuple[int, int]], first_in_bar: Sequence[int]) -> Iterator[tuple[int, ...]]:
     for jump, (bar, to) in enumerate(jumps):
         end, start = first_in_bar[bar + 1], first_in_bar[to]
-        for origin in range(max(end - _LONGEST_STEP, 0), end):
-            for target in range(start, min(start + _LONGEST_STEP - (end - 1 - origin), first_in_bar[-1])):
+        for origin in range(max(end - LONGEST_STEP, 0), end):
+            for target in range(start, min(start + LONGEST_STEP - (end - 1 - origin), first_in_bar[-1])):
                 yield jump, origin, end, start, target

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from nachklang.score.following.chords import Floats, Ints
+from nachklang.score.following.columns import Floats, Ints
 
 
 def pair_by_time(keys: Ints, due_s: Floats, slack_s: Floats, pitches: Ints, onsets_s: Floats) -> Ints:

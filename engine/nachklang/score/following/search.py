@@ -11,7 +11,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from nachklang.score.following.chords import Floats, Ints, Tables
+from nachklang.score.following.chords import LONGEST_STEP, KeyIndex, Tables
+from nachklang.score.following.columns import Floats, Ints
 
 LOST = -1
 EXTRA, STRUCK, LATE, LEAP = range(4)
@@ -36,8 +37,12 @@ GUESS = np.dtype(
     align=True,
 )
 Guesses = NDArray[np.void]
+_TRACE = np.dtype([("chord", np.int32), ("jump", np.int32), ("parent", np.int16), ("kind", np.int16)])
 
 _EXTRA_COST = 5.0
+_TOLERATED_EXTRA_COST = 3.5
+"""So little more than being lost that one hand is followed whatever the other plays."""
+_ROLLED_COST = 1.0
 _ORNAMENT_COST = 1.5
 _MISS_COST = 1.4
 _LATE_COST = 1.8
@@ -57,6 +62,10 @@ _TEMPO_KNOWN_AFTER_S = 0.6
 _NOTES_AHEAD = 5
 _REACH = 300
 _OFFLINE_WIDTH = 96
+_SHORT_TAKE_NOTES, _SHORT_TAKE_WIDTH = 32, 1000
+"""A short take has too few notes to spare any, so it may begin at any chord that has its key."""
+_NOTES_AT_ONCE = 256
+_COST_BINS = 512
 
 
 @njit(cache=True)
@@ -65,9 +74,10 @@ def _has(keys: Ints, pitch: int) -> bool:
 
 
 @njit(cache=True)
-def _count(keys: Ints) -> int:
+def _count(keys: Ints, among: Ints) -> int:
     count = 0
-    for word in keys:
+    for half in range(2):
+        word = keys[half] & among[half]
         while word:
             word &= word - 1
             count += 1
@@ -114,7 +124,9 @@ def _place_cost(to_s: float, from_s: float) -> float:
 
 
 @njit(cache=True)
-def _stay(tables: Tables, guesses: Guesses, pitch: int, time_s: float, found: Guesses, slots: Ints) -> int:
+def _stay(
+    tables: Tables, guesses: Guesses, pitch: int, time_s: float, extra_cost: float, found: Guesses, slots: Ints
+) -> int:
     """Write the guesses in which a note leaves the chord as it is, and return how many there are."""
     count, word, bit = 0, pitch >> 6, 1 << (pitch & 63)
     for parent in range(len(guesses)):
@@ -129,9 +141,9 @@ def _stay(tables: Tables, guesses: Guesses, pitch: int, time_s: float, found: Gu
                 new["chord"], new["cost"], new["parent"], new["kind"] = LOST, cost, parent, EXTRA
             if chord == LOST:
                 continue
-        kind, cost = EXTRA, _ORNAMENT_COST if _has(tables.decorations[chord], pitch) else _EXTRA_COST
+        kind, cost = EXTRA, _ORNAMENT_COST if _has(tables.decorations[chord], pitch) else extra_cost
         if _has(guess["due"], pitch):
-            kind, cost = STRUCK, min(_spread_cost(waited_s), _EXTRA_COST - 0.5)
+            kind, cost = STRUCK, min(_spread_cost(waited_s), _ROLLED_COST if tables.rolled[chord] else extra_cost - 0.5)
         elif _has(guess["owed"], pitch) and time_s - guess["owed_s"] < _OWED_FOR_S:
             kind, cost = LATE, _LATE_COST - _MISS_COST + _spread_cost(waited_s)  # it was counted as missed
         slot, count = _claim(found, count, slots, chord, guess["cost"] + cost)
@@ -159,7 +171,7 @@ def _step(tables: Tables, guesses: Guesses, pitch: int, time_s: float, found: Gu
         chord, waited_s = guess["chord"], max(time_s - guess["entered_s"], 0.0)
         if chord == LOST:
             continue
-        unplayed = 0 if tables.loose[chord] else _count(guess["due"])
+        unplayed = _count(guess["due"], tables.needed[chord])
         tempo, sure = tempo_of(guess), min(guess["played_s"] / _TEMPO_KNOWN_AFTER_S, 1.0)
         for step in range(tables.steps_from[chord], tables.steps_from[chord + 1]):
             to, step_s, jump = tables.step_to[step], tables.step_s[step], tables.step_jump[step]
@@ -184,7 +196,7 @@ def _step(tables: Tables, guesses: Guesses, pitch: int, time_s: float, found: Gu
             new["owed_s"] = guess["owed_s"] if keeps else time_s
             for half in range(2):
                 owed = guess["due"][half] | (guess["owed"][half] if keeps else 0)
-                for between in range(chord + 1, to if jump < 0 else 0):
+                for between in range(max(chord + 1, to - LONGEST_STEP), to if jump < 0 else 0):
                     owed |= tables.keys[between, half]
                 new["owed"][half] = owed
     return count
@@ -221,6 +233,7 @@ def _advance(
     coming: Ints,
     holders: Ints,
     middle: int,
+    extra_cost: float,
     found: Guesses,
     slots: Ints,
     width: int,
@@ -230,7 +243,8 @@ def _advance(
     `holders` are the chords that have the key, by time, and the `middle` one is where the player was. `slots` is all
     -1 at first, and says where in `found` each chord's guess is, LOST's last.
     """
-    count = _step(tables, guesses, pitch, time_s, found, slots, _stay(tables, guesses, pitch, time_s, found, slots))
+    count = _stay(tables, guesses, pitch, time_s, extra_cost, found, slots)
+    count = _step(tables, guesses, pitch, time_s, found, slots, count)
     lost = 0
     while guesses[lost]["chord"] != LOST:
         lost += 1
@@ -254,42 +268,106 @@ def _advance(
     return count
 
 
+@njit(cache=True)
+def _prune(found: Guesses, count: int, slots: Ints, kept: Guesses) -> int:
+    """Copy the best guesses, and LOST, into `kept`, and return how many there are. A counting sort orders them."""
+    best = 0
+    for index in range(count):
+        guess = found[index]
+        slots[guess["chord"]] = -1
+        guess["doubt"] *= _DOUBT_FADES
+        guess["cost"] += guess["doubt"]
+        best = index if guess["cost"] < found[best]["cost"] else best
+    least, bins, firsts = found[best]["cost"], np.empty(count, np.int64), np.zeros(_COST_BINS + 3, np.int64)
+    for index in range(count):
+        found[index]["cost"] -= least
+        bins[index] = 0 if index == best else 1 + int(min(found[index]["cost"] / _BEAM_COST, 1.0) * _COST_BINS)
+        firsts[bins[index] + 1] += 1
+    for each in range(_COST_BINS + 2):
+        firsts[each + 1] += firsts[each]
+    room = total = min(firsts[_COST_BINS + 1], len(kept) - 1)
+    for index in range(count):
+        rank = firsts[bins[index]]
+        firsts[bins[index]] += 1
+        if rank < room or found[index]["chord"] == LOST:
+            kept[min(rank, room)] = found[index]
+            total += rank >= room
+    return int(total)
+
+
+@njit(cache=True)
+def _hear(
+    tables: Tables,
+    index: KeyIndex,
+    strikes: tuple[Ints, Floats, Floats],
+    notes_ahead: int,
+    extra_cost: float,
+    room: tuple[Guesses, Guesses, Ints],
+    count: int,
+    traces: Guesses,
+) -> int:
+    """Hear as many notes as `traces` has rows, and write each note's guesses into its row. Return how many are left."""
+    (pitches, onsets_s, pauses_s), (kept, found, slots) = strikes, room
+    for note in range(len(traces)):
+        pitch, coming = pitches[note], pitches[note + 1 : note + 1 + notes_ahead]
+        holders = index.chords[index.firsts[pitch] : index.firsts[pitch + 1]]
+        middle, end = 0, len(holders)
+        while middle < end:
+            half = (middle + end) // 2
+            middle, end = (half + 1, end) if tables.at_s[holders[half]] < kept[0]["seen_s"] else (middle, half)
+        moment = pitch, onsets_s[note], pauses_s[note]
+        count = _advance(
+            tables, kept[:count], *moment, coming, holders, middle, extra_cost, found, slots, len(kept) - 1
+        )
+        count = _prune(found, count, slots, kept)
+        for rank in range(count):
+            guess, trace = kept[rank], traces[note, rank]
+            trace["chord"], trace["jump"], trace["parent"], trace["kind"] = (
+                guess["chord"],
+                guess["jump"],
+                guess["parent"],
+                guess["kind"],
+            )
+    return count
+
+
 class Search:
-    """`guesses` has the best first."""
-
-    def __init__(self, tables: Tables, width: int) -> None:
-        self._tables, self._width, self._last_s = tables, width, -math.inf
+    def __init__(self, tables: Tables, index: KeyIndex, width: int, *, tolerant: bool = False) -> None:
+        self._tables, self._index, self._last_s = tables, index, -math.inf
+        self._extra_cost = _TOLERATED_EXTRA_COST if tolerant else _EXTRA_COST
+        self._kept, self._count = np.zeros(width + 1, GUESS), 1
+        self._kept["chord"] = LOST
         self._found = np.zeros(min(len(tables.keys) + 1, 16 * width), GUESS)
-        self._slots = np.full(len(tables.keys) + 1, -1)
-        by_time = np.argsort(tables.at_s, kind="stable")
-        self._holders = [by_time[tables.keys[by_time, pitch >> 6] >> (pitch & 63) & 1 == 1] for pitch in range(128)]
-        self._holders_s = [tables.at_s[holders] for holders in self._holders]
-        self.guesses = np.zeros(1, GUESS)
-        self.guesses["chord"] = LOST
+        self._slots = np.full(len(tables.keys) + 1, -1, np.int64)
 
-    def hear(self, pitch: int, onset_s: float, coming: Ints) -> None:
-        """`coming` has the next few pitches, if they are known."""
-        pause_s, self._last_s = onset_s - self._last_s, onset_s
-        starts = coming, self._holders[pitch], int(self._holders_s[pitch].searchsorted(self.guesses["seen_s"][0]))
-        room = self._found, self._slots, self._width
-        found = self._found[: _advance(self._tables, self.guesses, pitch, onset_s, pause_s, *starts, *room)]
-        self._slots[found["chord"]] = -1
-        found["doubt"] *= _DOUBT_FADES
-        costs = found["cost"] + found["doubt"]
-        costs -= costs.min()
-        order = costs.argsort(kind="stable")
-        kept = (costs[order] < _BEAM_COST) & (np.arange(len(order)) < self._width) | (found["chord"][order] == LOST)
-        self.guesses = found[order[kept]]
-        self.guesses["cost"] = costs[order[kept]]
+    @property
+    def guesses(self) -> Guesses:
+        """The best is first."""
+        return self._kept[: self._count]
+
+    def hear(self, pitches: Ints, onsets_s: Floats, notes_ahead: int = 0) -> Guesses:
+        """Hear a note for each onset, and return a row of traces for each. `pitches` may go on further."""
+        pauses_s, self._last_s = np.diff(onsets_s, prepend=self._last_s), onsets_s[-1]
+        traces, room = np.empty((len(onsets_s), len(self._kept)), _TRACE), (self._kept, self._found, self._slots)
+        strikes = pitches, onsets_s, pauses_s
+        self._count = _hear(
+            self._tables, self._index, strikes, notes_ahead, self._extra_cost, room, self._count, traces
+        )
+        return traces
 
 
-def best_way(tables: Tables, pitches: Ints, onsets_s: Floats) -> Ints:
+def best_way(tables: Tables, index: KeyIndex, pitches: Ints, onsets_s: Floats, *, tolerant: bool = False) -> Ints:
     """Return a row for each note of a whole take: its chord or LOST, its kind, and the jump just taken or -1."""
-    search, history = Search(tables, _OFFLINE_WIDTH), []
-    for note, (pitch, onset_s) in enumerate(zip(pitches.tolist(), onsets_s.tolist(), strict=True)):
-        search.hear(pitch, onset_s, pitches[note + 1 : note + 1 + _NOTES_AHEAD])
-        history.append([search.guesses[name].astype(np.int32) for name in ("chord", "kind", "jump", "parent")])
-    way, index = np.empty((len(pitches), 3), np.int64), 0
-    for note in reversed(range(len(pitches))):
-        *way[note], index = (column[index] for column in history[note])
-    return way
+    short = len(pitches) <= _SHORT_TAKE_NOTES
+    search = Search(tables, index, _SHORT_TAKE_WIDTH if short else _OFFLINE_WIDTH, tolerant=tolerant)
+    pitches, ahead = pitches.clip(0, 127), 0 if short or tolerant else _NOTES_AHEAD
+    history = [
+        row
+        for first in range(0, len(pitches), _NOTES_AT_ONCE)
+        for row in search.hear(pitches[first:], onsets_s[first : first + _NOTES_AT_ONCE], ahead)
+    ]
+    way, rank = [], 0
+    for traces in reversed(history):
+        chord, jump, rank, kind = traces[rank].item()
+        way.append((chord, kind, jump))
+    return np.array(way[::-1], np.int64)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from nachklang.score.following.chords import Floats
+from nachklang.score.following.columns import Flags, Floats
 
 _SLACK_S = (0.25, 1.5)
 _EDGE_TEMPO_OVER_S = 0.7
+_OPEN_END_S = 1.5
 
 
 class TempoMap:
@@ -29,6 +30,22 @@ class TempoMap:
         before = np.clip(np.searchsorted(self._written_s, written_s - 1e-3) - 1, 0, last)
         after = np.clip(np.searchsorted(self._written_s, written_s + 1e-3), 0, last)
         return np.asarray(np.clip(0.6 * (self._played_s[after] - self._played_s[before]), *_SLACK_S))
+
+    def room_at(self, written_s: Floats) -> tuple[Floats, Floats]:
+        """Return when the moments heard before and after these were played. At either end, go by the tempo."""
+        before = np.searchsorted(self._written_s, written_s - 1e-3)
+        after = np.searchsorted(self._written_s, written_s + 1e-3)
+        times_s, due_s = np.concatenate([[np.nan], self._played_s, [np.nan]]), self.at(written_s)
+        earlier_s, later_s = times_s[before], times_s[after + 1]
+        return (
+            np.where(before > 0, earlier_s, np.fmin(due_s, 2 * due_s - later_s) - _OPEN_END_S),
+            np.where(after < len(self._written_s), later_s, np.fmax(due_s, 2 * due_s - earlier_s) + _OPEN_END_S),
+        )
+
+    def was_heard(self, written_s: Floats) -> Flags:
+        return np.asarray(
+            np.searchsorted(self._written_s, written_s - 1e-3) < np.searchsorted(self._written_s, written_s + 1e-3)
+        )
 
     def _edge_tempo(self, edge: int) -> float:
         distances_s = np.abs(self._written_s - self._written_s[edge])

@@ -142,7 +142,8 @@ def _read_player(
     music.slurs += slurs
     voices = {(head.hand, head.voice % 100): head.voice for head in strikes}
     music.hints += [
-        replace(hint, voice=voices.get((hint.hand, hint.voice or 0))) for hint in read_melody_hints(main, hands, reach)
+        replace(hint, part=part, voice=voices.get((hint.hand, hint.voice or 0)))
+        for hint in read_melody_hints(main, hands, reach)
     ]
 
 

@@ -13,10 +13,10 @@ _KEYBOARD = re.compile(
     r"|ピアノ|钢琴|鋼琴|피아노|фортеп"
 )
 _OTHER = re.compile(
-    r"viol|\bv(ln|la|c)\b|cello|geige|bratsche|contrab|kontrab|double bass|(acoustic|electric|string) bass|fl[uoa]u?t|oboe"
-    r"|hautbois|[ck]larinet|bassoon|fagott|sax|horn|\bcorno?\b|tr[ou]mp|tromb|posaune|tuba|recorder|guitar|gitarre|chitarra"
-    r"|harpe?\b|harfe|drum|percus|timpan|strings|orchest|choir|\bchor\b|\bcoro\b|vocal|gesang|singstimme|\bcanto\b|\bchant\b"
-    r"|\bvoi(ce|x)\b(?! ?\d)|\bvoce\b"
+    r"viol|\bv(ln|la|c)\b|cello|geige|bratsche|contrab|kontrab|double bass|(acoustic|electric|string) bass|fl[uoa]u?t"
+    r"|oboe|hautbois|[ck]larinet|bassoon|fagott|sax|horn|\bcorno?\b|tr[ou]mp|tromb|posaune|tuba|recorder|guitar|gitarre"
+    r"|chitarra|harpe?\b|harfe|drum|percus|timpan|strings|orchest|choir|\bchor\b|\bcoro\b|vocal|gesang|singstimme"
+    r"|\bcanto\b|\bchant\b|\bvoi(ce|x)\b(?! ?\d)|\bvoce\b"
 )
 PLAYER = re.compile(r"\b(prim[oa]|second[oa]|teacher|student|pupil|lehrer|schuler|eleve|professeur)\b")
 _UPPER, _LOWER = re.compile(r"\b(right|rechts?|treble|upper|droite)\b"), re.compile(r"\b(left|links?|lower|gauche)\b")

@@ -20,27 +20,31 @@ def strikes_of(heads: Sequence[Head], endings: Collection[int]) -> list[Head]:
 
 
 def _join_ties(heads: Sequence[Head], endings: Collection[int]) -> list[Head]:
-    """Some programs write only one end of a tie, so either is enough where the two notes touch."""
+    """Some programs write only one end of each tie.
+
+    In other files such a tie may be a slip, or meant for a slur, and the second note is optional.
+    """
+    one_ended = not (any(map(_starts_tie, heads)) and any(map(_stops_tie, heads)))
     strikes: list[Head] = []
     recent: dict[int, list[tuple[float, Head, Head]]] = {}
     """For each key, where its latest heads end, the heads, and the strikes that they belong to."""
     tied_from: dict[int, Head] = {}
     for head in heads:
-        stops = not head.signs.isdisjoint(("tied stop", "tied continue"))
+        stops = _stops_tie(head)
         before = [each for each in recent.get(head.pitch, ()) if head.onset_q - each[0] <= _LONGEST_GAP_Q][-4:]
         fits = [
             (not (stops and _starts_tie(last)), gap_q, last.voice != head.voice, index)
             for index, (end_q, last, _) in enumerate(before)
             if (gap_q := abs(end_q - head.onset_q)) <= _LONGEST_GAP_Q and _is_tied(last, head, stops, gap_q)
         ]
-        if fits:
+        if fits and (one_ended or not min(fits)[0]):
             _join(strike := before[min(fits)[3]][2], head, head.end_q)
         elif stops and head.bar in endings and head.pitch in tied_from:
             # A tie into a second ending comes from bars away, and does not make the note that long.
             _join(strike := tied_from[head.pitch], head, 0.0)
         else:
             strikes.append(strike := head)
-            if stops or (head.slurs and any(_is_slurred_like_a_tie(last, head) for _, last, _ in before)):
+            if stops or fits or (head.slurs and any(_is_slurred_like_a_tie(last, head) for _, last, _ in before)):
                 head.optional = head.optional or "a tied note"
         recent[head.pitch] = [*before, (head.end_q, head, strike)]
         if _starts_tie(head):
@@ -50,6 +54,10 @@ def _join_ties(heads: Sequence[Head], endings: Collection[int]) -> list[Head]:
 
 def _starts_tie(head: Head) -> bool:
     return not head.signs.isdisjoint(("tied start", "tied continue")) and "tied let-ring" not in head.signs
+
+
+def _stops_tie(head: Head) -> bool:
+    return not head.signs.isdisjoint(("tied stop", "tied continue"))
 
 
 def _is_tied(last: Head, head: Head, stops: bool, gap_q: float) -> bool:
