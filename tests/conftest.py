@@ -20,7 +20,7 @@ settings.load_profile("quick")
 for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", "NACHKLANG_DEBUG"):
     os.environ.pop(name, None)
 os.environ.update(JACK_DEFAULT_SERVER="nachklang-none", JACK_NO_START_SERVER="1", ORT_DISABLE_TELEMETRY="1")
-os.environ.update(PULSE_SERVER="unix:/nonexistent", PIPEWIRE_REMOTE="nachklang-none")
+os.environ.update(PULSE_SERVER="unix:/nonexistent", ALSA_CONFIG_PATH=os.devnull)
 
 
 @pytest.fixture(autouse=True)

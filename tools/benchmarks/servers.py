@@ -94,8 +94,12 @@ def _free_jack_name() -> Iterator[str]:
 
 @contextmanager
 def jack_server(period: int = 512) -> Iterator["subprocess.Popen[str]"]:
-    """Start JACK with no hardware, and make it the server of this process and its children."""
+    """Start JACK with no hardware, and make it the server of this process and its children.
+
+    ALSA is left without devices. PortAudio would prefer its plugin for JACK, and make several clients to probe it.
+    """
     with (
+        _environment(ALSA_CONFIG_PATH=os.devnull),
         _free_jack_name() as name,
         _environment(JACK_DEFAULT_SERVER=name, JACK_NO_START_SERVER="1", JACK_NO_AUDIO_RESERVATION="1"),
         running(["jackd", "-n", name, "-r", "-S", "-d", "dummy", "-r", 48_000, "-p", period]) as server,
@@ -157,12 +161,13 @@ def pulse_server() -> Iterator[PulseServer]:
     """Start PulseAudio with no hardware, and make it the default of ALSA in the children of this process."""
     # A socket's path must be short, which a test's own folder is not.
     with tempfile.TemporaryDirectory() as folder:
-        socket = Path(folder, "socket")
-        Path(folder, ".asoundrc").write_text("pcm.!default { type pulse }\nctl.!default { type pulse }\n")
+        socket, alsa = Path(folder, "socket"), Path(folder, "alsa.conf")
+        alsa.write_text("pcm.pulse { type pulse }\npcm.default { type pulse }\n")
         options = ["-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm", "--realtime=no"]
         places = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"), folder)
         with (
-            _environment(PULSE_SERVER=f"unix:{socket}", DBUS_SESSION_BUS_ADDRESS="disabled:", **places),
+            _environment(PULSE_SERVER=f"unix:{socket}", ALSA_CONFIG_PATH=str(alsa)),
+            _environment(DBUS_SESSION_BUS_ADDRESS="disabled:", **places),
             running(["pulseaudio", *options, "-L", f"module-native-protocol-unix socket={socket}"]) as process,
         ):
             while not socket.exists():
