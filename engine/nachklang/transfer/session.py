@@ -1,6 +1,8 @@
 """Live transfer as the window and the terminal see it."""
 
+import threading
 import time
+from collections.abc import Sequence
 from typing import Literal
 
 from nachklang.system.errors import NachklangError
@@ -17,6 +19,7 @@ class ThruSession:
     def __init__(self, table: TransferTable) -> None:
         self._table = table
         self._worker: Worker | None = None
+        self._sending = threading.Lock()
         self.wiring: thru.Wiring | None = None
         self.state: Literal["idle", "starting", "connected", "lost", "failed"] = "idle"
         self.status = "Choose a MIDI input and a MIDI output."
@@ -37,13 +40,22 @@ class ThruSession:
 
     def use(self, table: TransferTable) -> None:
         self._table = table
-        if self._worker:
-            self._worker.send(table)
+        self._send(table)
+
+    def play(self, message: Sequence[int], unchanged: bool = True) -> None:
+        """Send a message of our own to the output. Any thread may call this."""
+        if self.state == "connected":
+            self._send(thru.Play(message, unchanged))
+
+    def _send(self, command: object) -> None:
+        with self._sending:
+            if worker := self._worker:
+                worker.send(command)
 
     def poll(self, wait_s: float = 0.0) -> list[Strike]:
         """Return the notes that have passed."""
         strikes: list[Strike] = []
-        if self._retry_at is not None and time.monotonic() > self._retry_at:
+        if self._retry_at is not None and time.perf_counter() > self._retry_at:
             self._worker, self._retry_at = Worker(thru.pass_through, self.wiring, self._table, True), None
         if not self._worker:
             time.sleep(wait_s)
@@ -51,7 +63,7 @@ class ThruSession:
             match report:
                 case thru.Connected(wiring):
                     self.wiring, self.state, self._was_connected = wiring, "connected", True
-                    self.status = f"Connected: {wiring.midi_in} → {wiring.midi_out}"
+                    self.status = f"Connected: {' → '.join(filter(None, (wiring.midi_in, wiring.midi_out)))}"
                 case thru.Lost(text):
                     self.state, self.status = "lost", text
                 case thru.Failed(text):
@@ -73,10 +85,11 @@ class ThruSession:
             return
         if self.state != "lost":
             self.state, self.status = "lost", f"{text}; waiting for it"
-        self._retry_at = time.monotonic() + _RETRY_S
+        self._retry_at = time.perf_counter() + _RETRY_S
 
     def close(self) -> None:
         self._retry_at, self._was_connected = None, False
         if self._worker:
             self._worker.close()
             self._worker = None
+        self.state = "idle"

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from nachklang.calibration.ear.ribbons import profile_by_ear, read_results
-from nachklang.calibration.sweep.plan import read_sweep
+from nachklang.calibration.sweep.plan import Sitting, read_sweep
 from nachklang.music.keys import pitch_name
 from nachklang.pianos.library import find_piano
 from nachklang.system.errors import NachklangError
@@ -49,13 +49,13 @@ def run(args: argparse.Namespace) -> None:
     from nachklang.calibration.sweep.live import sittings
 
     first, *recordings = args.sweep
-    parts = [(each.steps, each.recording) for each in sittings(first)] or [(read_sweep(first), r) for r in recordings]
+    parts = sittings(first) or [Sitting(read_sweep(first), recording) for recording in recordings]
     if not parts:
         raise NachklangError(f"{first}: --sweep needs a sweep and its recordings, or the folder of a live sweep")
     if args.model:
         check_not_an_input(args.model, inputs)
-    profile, tones = measured([step for steps, _ in parts for step in steps], parts, name, args, args.channel)
-    fit = fit_parametric(tones, profile, ribbons, reference)
+    sweep = measured([step for steps, _ in parts for step in steps], parts, name, args, args.channel)
+    fit = fit_parametric(sweep.tones, sweep.profile, ribbons, reference)
     save(fit.profile, args)
     if args.model:
         write_atomically(args.model, fit.model)

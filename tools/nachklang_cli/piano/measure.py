@@ -1,20 +1,18 @@
 """`nachklang piano measure`"""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from nachklang.calibration.sweep.plan import Step, read_sweep
+from nachklang.calibration.sweep.plan import Sitting, Step, read_sweep
 from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL
-from nachklang.pianos.profile import Profile
-from nachklang.system.errors import NachklangError
 from nachklang_cli.options import Commands, add_channel, add_command, number
-from nachklang_cli.output import counted, progress, say, warn
+from nachklang_cli.output import progress, say, warn
 from nachklang_cli.piano.saving import add_destination, check_destination, save
 
 if TYPE_CHECKING:
-    from nachklang.calibration.sweep.notes import Tone
+    from nachklang.calibration.sweep.measuring import Measurement
 
 
 def add_to(commands: Commands) -> None:
@@ -40,35 +38,32 @@ def add_metering(parser: argparse.ArgumentParser, *, choice: bool = True) -> Non
     )
 
 
+def metering(args: argparse.Namespace, name: str, advance: Callable[[float], object]) -> dict[str, Any]:
+    """Return the options of `measure`. `advance` is that of a progress bar whose total is 1."""
+    done = 0.0
+
+    def report(share: float) -> None:
+        nonlocal done
+        advance(share - done)
+        done = share
+
+    return {"name": name, "meter": args.meter, "full_scale_db_spl": args.full_scale_spl, "progress": report}
+
+
 def run(args: argparse.Namespace) -> None:
     name, steps = check_destination(args, [args.sweep, *args.recordings]), read_sweep(args.sweep)
-    save(measured(steps, [(steps, path) for path in args.recordings], name, args, args.channel)[0], args)
+    save(measured(steps, [Sitting(steps, path) for path in args.recordings], name, args, args.channel).profile, args)
 
 
 def measured(
-    steps: list[Step],
-    sittings: Iterable[tuple[list[Step], Path]],
-    name: str,
-    args: argparse.Namespace,
-    channel: int | None = None,
-) -> tuple[Profile, list["Tone"]]:
-    from nachklang.calibration.sweep.measuring import measure
-    from nachklang.calibration.sweep.notes import hear_sweep
+    steps: list[Step], sittings: list[Sitting], name: str, args: argparse.Namespace, channel: int | None = None
+) -> "Measurement":
+    from nachklang.calibration.sweep.measuring import measure_recordings
 
-    tones, paths = [], []
-    for played, path in sittings:
-        found, alignment = hear_sweep(played, path, channel)
-        clock = f"offset {alignment.offset_s:+.2f} s, clock drift {alignment.drift_ppm:+.0f} ppm"
-        say(f"{path.name}: {counted(len(found), 'note')} of the sweep; {clock}")
-        tones += found
-        paths.append(str(path))
-    try:
-        with progress("Measuring", len(tones)) as advance:
-            result = measure(
-                steps, tones, name=name, meter=args.meter, full_scale_db_spl=args.full_scale_spl, progress=advance
-            )
-    except NachklangError as error:
-        raise NachklangError(f"{', '.join(paths)}: {error}") from error
+    with progress("Measuring", 1) as advance:
+        result = measure_recordings(steps, sittings, channel, **metering(args, name, advance))
+    for line in result.found:
+        say(line)
     for line in result.advice:
         warn(line)
-    return result.profile, tones
+    return result

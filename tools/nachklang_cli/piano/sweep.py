@@ -1,14 +1,14 @@
 """`nachklang piano sweep`"""
 
 import argparse
-import time
 from contextlib import closing
 from pathlib import Path
 
+from nachklang.audio.meter import InputLevel
 from nachklang.calibration.sweep.plan import Step, duration_s, plan_sweep, sweep_as_midi
-from nachklang.pianos.library import saved_path
+from nachklang.pianos.library import saved_path, sweep_folder
 from nachklang.system.clock import clock_text
-from nachklang.system.errors import NachklangError, file_errors
+from nachklang.system.errors import NachklangError
 from nachklang.system.storage import write_atomically
 from nachklang_cli.options import Commands, add_channel, add_command
 from nachklang_cli.output import progress, say, warn
@@ -41,30 +41,48 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _live(steps: list[Step], args: argparse.Namespace) -> int:
-    from nachklang.audio.microphone import Microphone
-    from nachklang.calibration.sweep.live import play_sweep, remaining, sittings
-    from nachklang.midi.ports import Port
+    from nachklang.calibration.sweep.live import remaining, set_aside, sittings
 
-    name, kept = check_destination(args, []), Path(args.output or saved_path(args.name))
-    folder = kept.with_name(f"{kept.stem}{'-quick' if args.quick else ''}-sweep")
-    if args.restart and folder.exists():
-        with file_errors(folder, "set aside"):
-            folder.rename(folder.with_name(time.strftime(f"{folder.name.replace('%', '%%')}-%Y-%m-%d-%H%M%S")))
+    name = check_destination(args, [])
+    folder = sweep_folder(Path(args.output or saved_path(args.name)), quick=args.quick)
+    if args.restart:
+        set_aside(folder)
     if left := remaining(steps, folder):
-        with (
-            closing(Port(args.midi_out, "output")) as port,
-            closing(Microphone(args.input, args.channel)) as microphone,
-            stop_requests() as stopped,
-            progress("Playing", duration_s(left)) as advance,
-        ):
-            verb = "Playing" if len(left) == len(steps) else "Resuming"
-            warn(f"{verb} the sweep: {clock_text(duration_s(left))} to go. Keep the room quiet; Ctrl-C pauses.")
-            if not play_sweep(left, folder, port, microphone, stopped=stopped, progress=advance, warn=warn):
-                warn("stopped; run the same command to resume, with the microphone and its gain unchanged")
-                return 130
-        if microphone.dropouts:
-            warn(f"the input dropped out {microphone.dropouts} times; if a key looks odd, run again with --restart")
+        try:
+            finished = _play(left, folder, "Playing" if len(left) == len(steps) else "Resuming", args)
+        except NachklangError as error:
+            raise NachklangError(f"{error}; the same command resumes" if sittings(folder) else error) from error
+        if not finished:
+            warn("stopped; run the same command to resume, with the microphone and its gain unchanged")
+            return 130
     else:
         warn(f"measuring the finished sweep in {folder}; add --restart to play it again")
-    save(measured(steps, [(each.steps, each.recording) for each in sittings(folder)], name, args)[0], args)
+    save(measured(steps, sittings(folder), name, args).profile, args)
     return 0
+
+
+def _play(steps: list[Step], folder: Path, verb: str, args: argparse.Namespace) -> bool:
+    from nachklang.audio.microphone import Microphone
+    from nachklang.calibration.sweep.live import play_sweep
+    from nachklang.midi.ports import Port
+
+    before_s, clipped = duration_s(steps), False
+
+    def follow(left_s: float, level: InputLevel) -> None:
+        nonlocal before_s, clipped
+        advance(max(before_s - left_s, 0))
+        before_s = min(before_s, left_s)
+        if not clipped and (clipped := level.warning == "clipping"):
+            warn("the input clips; stop with Ctrl-C, lower the gain, and start again with --restart")
+
+    with (
+        closing(Port(args.midi_out, "output")) as port,
+        closing(Microphone(args.input, args.channel)) as microphone,
+        stop_requests() as stopped,
+        progress("Playing", before_s) as advance,
+    ):
+        warn(f"{verb} the sweep: {clock_text(before_s)} to go. Keep the room quiet; Ctrl-C pauses.")
+        finished = play_sweep(steps, folder, port, microphone, stopped=stopped, progress=follow)
+    if finished and microphone.dropouts:
+        warn(f"the input dropped out {microphone.dropouts} times; if a key looks odd, run again with --restart")
+    return finished

@@ -1,15 +1,16 @@
 """From the tones of a sweep to a profile, and to advice on what went wrong."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from nachklang.calibration.sweep.notes import BEFORE_S, Tone
-from nachklang.calibration.sweep.plan import RING_S, Step
+from nachklang.calibration.sweep.notes import BEFORE_S, Tone, hear_sweep
+from nachklang.calibration.sweep.plan import RING_S, Sitting, Step
 from nachklang.music.keys import LOWEST_PITCH, key_ranges
 from nachklang.pianos.fitting import fill_table, judge_cells
 from nachklang.pianos.loudness.intensity import intensity_db
@@ -38,6 +39,9 @@ _PEDAL_RANGE_DB = 30.0
 class Measurement:
     profile: Profile
     advice: list[str]
+    tones: list[Tone]
+    found: Sequence[str] = ()
+    """A line on what each recording held."""
 
 
 def _quietest(tones: list[Tone]) -> list[Tone]:
@@ -72,6 +76,23 @@ def tone_table(tones: list[Tone], values: list[float]) -> Table:
     return table
 
 
+def measure_recordings(
+    steps: list[Step], sittings: Sequence[Sitting], channel: int | None = None, **options: Any
+) -> Measurement:
+    """Find the sweep in each recording, and `measure` it with these options."""
+    tones, found, damage = list[Tone](), [], list[str]()
+    for played, path in sittings:
+        part, alignment = hear_sweep(played, path, channel, damage.append)
+        clock = f"offset {alignment.offset_s:+.2f} s, clock drift {alignment.drift_ppm:+.0f} ppm"
+        found.append(f"{path.name}: {len(part)} notes of the sweep; {clock}")
+        tones += part
+    try:
+        result = measure(steps, tones, **options)
+    except NachklangError as error:
+        raise NachklangError(f"{', '.join(str(each.recording) for each in sittings)}: {error}") from error
+    return replace(result, advice=damage + result.advice, found=found)
+
+
 def measure(
     steps: list[Step],
     tones: list[Tone],
@@ -81,7 +102,7 @@ def measure(
     full_scale_db_spl: float = FULL_SCALE_DB_SPL,
     progress: Callable[[float], object] = lambda _: None,
 ) -> Measurement:
-    """`progress` is called with 1 for each tone."""
+    """`progress` is called with the share that is done."""
     notes = [tone for tone in tones if tone.step.pedal is None]
     if len({tone.step.velocity for tone in notes if tone.heard and not tone.clipped}) < 2:
         clipped = sum(tone.clipped for tone in notes) > len(notes) / 2
@@ -92,7 +113,7 @@ def measure(
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for reading in pool.map(_loudness_meter(meter, notes, full_scale_db_spl), notes, levels_db):
             phons.append(reading)
-            progress(1)
+            progress(len(phons) / len(notes))
     level_readings = tone_table(notes, levels_db)
     cells = judge_cells(level_readings)
     profile = Profile(
@@ -105,7 +126,7 @@ def measure(
         levels_recorded=True,
         pedal=_pedal_points([tone for tone in tones if tone.step.pedal is not None and tone.heard]),
     )
-    return Measurement(profile, _advice(steps, notes, profile, noise_power))
+    return Measurement(profile, _advice(steps, notes, profile, noise_power), tones)
 
 
 def _pedal_points(chords: list[Tone]) -> PedalPoints | None:

@@ -1,5 +1,6 @@
 """Cut a recorded sweep into its notes, and judge which of them can be trusted."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -49,8 +50,8 @@ class Tone:
         return bool(loudest > max(self.background_power, 1e-14) * 10 ** (_AUDIBLE_RISE_DB / 10))
 
 
-def _read(path: Path, channel: int | None) -> tuple[NDArray[np.float32], float, NDArray[np.float64]]:
-    """Return the mono samples, their rate, and the moments at which a channel clips."""
+def _read(path: Path, channel: int | None) -> tuple[NDArray[np.float32], float, NDArray[np.float64], str | None]:
+    """Return the mono samples, their rate, the moments at which a channel clips, and any damage to the file."""
     with AudioFile(path) as audio:
         check_channel(channel, audio.channel_count, path)
         rate, done, downmix = audio.sample_rate, 0, Downmix(channel)
@@ -68,12 +69,16 @@ def _read(path: Path, channel: int | None) -> tuple[NDArray[np.float32], float, 
             done += len(block)
             if done > _LONGEST_S * rate:
                 raise NachklangError(f"{path}: longer than an hour; cut the sweep out of it")
-    return np.concatenate(parts), min(rate, _HIGHEST_RATE), np.concatenate(clips)
+    return np.concatenate(parts), min(rate, _HIGHEST_RATE), np.concatenate(clips), audio.remark
 
 
-def hear_sweep(steps: list[Step], path: Path, channel: int | None = None) -> tuple[list[Tone], Alignment]:
+def hear_sweep(
+    steps: list[Step], path: Path, channel: int | None = None, warn: Callable[[str], object] = lambda _: None
+) -> tuple[list[Tone], Alignment]:
     """Return the steps that the recording covers. It may begin and end anywhere in the sweep."""
-    samples, rate, clips_s = _read(path, channel)
+    samples, rate, clips_s, damage = _read(path, channel)
+    if damage:
+        warn(damage)
     alignment = align(np.array([step.time_s for step in steps]), samples, rate)
     if alignment is None:
         cause = "the sweep was not found in it; check that it is this sweep's recording, and of half a minute or more"

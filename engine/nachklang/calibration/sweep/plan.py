@@ -38,6 +38,11 @@ class Step(NamedTuple):
     """With a CC64 value, the step is the chord whose lowest key is `pitch`."""
 
 
+class Sitting(NamedTuple):
+    steps: list[Step]
+    recording: Path
+
+
 def plan_sweep(*, quick: bool = False) -> list[Step]:
     # The legacy generator's numbers never change, so an interrupted sweep resumes in a later release too.
     rng, time_s, steps = np.random.RandomState(int(quick)), LEAD_IN_S, []
