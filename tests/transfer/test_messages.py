@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -65,6 +67,23 @@ def test_a_release_ends_exactly_what_sounds():
     remapper.release()
     remapper.release()
     assert sent == ["823e40", "b04000"]
+
+
+def test_a_reset_passes_and_leaves_other_channels_to_be_released():
+    sent = []
+    remapper = Remapper(TransferTable(), lambda message: sent.append(bytes(message).hex()))
+    for message in (played := ["903c40", "b0407f", "b17900", "b17b00"]):
+        remapper.receive(bytes.fromhex(message))
+    remapper.release()
+    assert sent == [*played, "803c40", "b04000"]
+
+
+def test_a_file_is_checked_against_the_loudness_wanted_and_drawn(command, tmp_path):
+    (tmp_path / "in.mid").write_bytes(smf("00903930 60905d32 60901040"))
+    arguments = "transfer", tmp_path / "in.mid", tmp_path / "out.mid", *PIANOS, "--picture", tmp_path / "out.png"
+    after, before = map(float, re.findall(r"([\d.]+) dB", command(*arguments)[1]))
+    assert after < 0.5 < 1.5 < before
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_real_files_differ_only_in_velocities(command, data, tmp_path):

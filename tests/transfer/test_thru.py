@@ -2,17 +2,14 @@ import signal
 from contextlib import closing
 
 import pytest
-from PyQt6.QtCore import Qt
-from PyQt6.QtTest import QTest
 
 from benchmarks.context import NACHKLANG
 from benchmarks.servers import jack_server, running, stop_server
 from nachklang import find_piano
-from nachklang.system.settings import Settings, load_settings
+from nachklang.transfer import phrase
 from nachklang.transfer.session import ThruSession
 from nachklang.transfer.table import Shaping, TransferTable, build_table
 from nachklang.transfer.thru import Wiring
-from nachklang_gui.thru.window import ThruWindow
 from tests.support import midi_peer, wait_for
 
 PIANOS = ("--from", "disklavier-grand", "--to", "disklavier-upright")
@@ -55,7 +52,7 @@ def test_ports_that_come_back_are_reconnected(jack):
 @pytest.mark.parametrize(
     ("ports", "cause"),
     [
-        (["Through", "Through"], "to itself"),
+        (["Through", "Through"], "add --same-device"),
         (["virtual:a", "virtual:a"], "to itself"),
         (["Casio", "Kawai"], "Casio: no such"),
     ],
@@ -64,32 +61,14 @@ def test_wrong_wiring_is_refused(refused, ports, cause):
     assert cause in refused("thru", "--midi-in", ports[0], "--midi-out", ports[1], *PIANOS)
 
 
-def test_the_window_connects_shows_nudges_and_bypasses(jack, qt):
+def test_the_test_phrase_is_played_without_the_transfer_and_then_with_it(jack, command, monkeypatch):
+    monkeypatch.setattr(phrase, "PHRASE", [((93,), 50, 1), ((), 0, 1)])
+    monkeypatch.setattr(phrase, "_PAUSE_S", 0.3)
     with midi_peer("piano") as piano:
-        window = ThruWindow(
-            ThruSession(TransferTable()), Settings(), {"source": PIANOS[1], "target": PIANOS[3]}, Shaping()
-        )
-        window.show()
-        QTest.qWaitForWindowActive(window)
-        wait_for(lambda: window.pickers["midi_in"].findText("piano-out:keys") >= 0, qt.processEvents)
-        for field, port in (("midi_in", "piano-out:keys"), ("midi_out", "piano-in:sound")):
-            window.pickers[field].activated.emit(window.pickers[field].findText(port))
-        wait_for(lambda: "Connected" in window.status.text(), qt.processEvents)
-
-        def played():
-            QTest.qWait(300)
-            count = len(piano.received)
-            piano.send("905d32")
-            wait_for(lambda: len(piano.received) > count and 93 in window.traffic.strikes, qt.processEvents)
-            return int(piano.received[-1][4:], 16)
-
-        assert played() == MAPPED
-        QTest.keyClick(window, Qt.Key.Key_Up)
-        assert played() == MAPPED + 1
-        QTest.keyClick(window, "b")
-        assert played() == 50
-        window.close()
-    assert load_settings().nudges_for("disklavier-upright") == {93: 1}
+        status, output, _ = command("thru", "--midi-out", "piano-in", *PIANOS, "--test-phrase")
+        wait_for(lambda: len(piano.received) == 4)
+    assert piano.received == ["905d32", "805d40", f"905d{MAPPED:02x}", "805d40"]
+    assert (status, output.splitlines()[1:]) == (0, ["Without the transfer", "With the transfer"])
 
 
 def test_thru_outlasts_its_jack_server(jack):

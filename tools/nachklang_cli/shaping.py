@@ -1,12 +1,15 @@
-"""The arguments that `transfer` and `thru` share, and the table that they describe."""
+"""The arguments that `transfer` and `thru` share, and the transfer that they describe."""
 
 import argparse
+from typing import NamedTuple
 
 from nachklang.music.keys import key_ranges, parse_key
 from nachklang.pianos.library import find_piano
+from nachklang.pianos.profile import Profile
 from nachklang.system.errors import NachklangError
 from nachklang.system.settings import Settings
-from nachklang.transfer.table import Shaping, TransferTable, build_table
+from nachklang.transfer.scale import caveats
+from nachklang.transfer.table import Shaping
 from nachklang_cli.options import PIANO_HELP, number
 from nachklang_cli.output import warn
 
@@ -45,13 +48,19 @@ def chosen_pianos(args: argparse.Namespace) -> tuple[str | None, str]:
     return args.source, args.target
 
 
-def chosen_table(
-    source: str | None, target: str, args: argparse.Namespace, settings: Settings
-) -> tuple[TransferTable, Shaping]:
-    played_on, heard_on = None if source is None else find_piano(source), find_piano(target)
+class Chosen(NamedTuple):
+    source: Profile | None
+    target: Profile
+    shaping: Shaping
+
+
+def chosen_transfer(source: str | None, target: str, args: argparse.Namespace, settings: Settings) -> Chosen:
+    played_on, heard_on = find_piano(source) if source else None, find_piano(target)
     saved = {pitch: steps for pitch, steps in settings.nudges_for(heard_on.name).items() if steps}
     if saved:
-        warn(f"using the nudges saved in the thru window for {heard_on.name}: {key_ranges(saved)}")
+        warn(f"using the nudges saved on the Transfer page for {heard_on.name}: {key_ranges(saved)}")
+    for line in caveats(played_on, heard_on, args.match):
+        warn(line)
     shaping = Shaping(
         match=args.match,
         strength=args.strength,
@@ -59,4 +68,4 @@ def chosen_table(
         shift_db=args.shift_db,
         nudges=saved | dict(args.nudge),
     )
-    return build_table(played_on, heard_on, shaping), shaping
+    return Chosen(played_on, heard_on, shaping)

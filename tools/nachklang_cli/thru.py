@@ -10,13 +10,17 @@ from nachklang.pianos.builtin import BUILTIN_NAMES
 from nachklang.pianos.library import piano_names
 from nachklang.system.errors import NachklangError
 from nachklang.system.settings import Settings
+from nachklang.transfer.phrase import PhrasePlayer
 from nachklang.transfer.session import ThruSession
-from nachklang.transfer.thru import Wiring
+from nachklang.transfer.table import build_table
+from nachklang.transfer.thru import LOOP, Wiring
 from nachklang_cli.options import Commands, add_command
 from nachklang_cli.output import counted, say, usable_settings, warn
-from nachklang_cli.shaping import add_shaping, chosen_pianos, chosen_table
+from nachklang_cli.shaping import add_shaping, chosen_pianos, chosen_transfer
 from nachklang_cli.stopping import stop_requests
 from nachklang_gui.display import has_display
+
+_PICKS = ("source", "target", "midi_in", "midi_out")
 
 
 def add_to(commands: Commands) -> None:
@@ -26,6 +30,8 @@ def add_to(commands: Commands) -> None:
     add_shaping(parser)
     parser.add_argument("--same-device", action="store_true", help="allow one instrument as both input and output")
     parser.add_argument("--no-window", action="store_true", help="stay in the terminal")
+    about = "play a short phrase to --midi-out, without the transfer and then with it, and exit"
+    parser.add_argument("--test-phrase", action="store_true", help=about)
 
 
 def _picks(args: argparse.Namespace, settings: Settings, *, windowed: bool) -> dict[str, str]:
@@ -34,36 +40,60 @@ def _picks(args: argparse.Namespace, settings: Settings, *, windowed: bool) -> d
     if not windowed or args.source or args.target or args.even:
         source, picks["target"] = chosen_pianos(args)
         picks["source"] = source or ""
-    elif "target" not in picks or not {picks["target"], picks.get("source", BUILTIN_NAMES[0])} <= set(piano_names()):
+    elif "target" not in picks or not {picks["target"], picks.get("source") or picks["target"]} <= set(piano_names()):
         picks["source"], picks["target"] = BUILTIN_NAMES
     picks |= {field: port for field in ("midi_in", "midi_out") if (port := getattr(args, field))}
-    if not windowed and not (args.midi_in and args.midi_out):
+    if args.test_phrase and not args.midi_out:
+        raise NachklangError("name the piano's port with --midi-out (see `nachklang devices`)")
+    if not windowed and not args.test_phrase and not (args.midi_in and args.midi_out):
         raise NachklangError("name the ports with --midi-in and --midi-out (see `nachklang devices`)")
-    return {field: str(value) for field, value in picks.items() if value}
+    return {"source": ""} | {field: str(picks[field]) for field in _PICKS if picks.get(field)}
 
 
 def run(args: argparse.Namespace) -> None:
-    windowed, settings = not args.no_window and has_display(), usable_settings()
+    windowed, settings = not (args.no_window or args.test_phrase) and has_display(), usable_settings()
     picks = _picks(args, settings, windowed=windowed)
-    table, shaping = chosen_table(picks.get("source"), picks["target"], args, settings)
-    with stop_requests() as asked_to_stop, closing(ThruSession(table)) as session:
+    chosen = chosen_transfer(picks["source"], picks["target"], args, settings)
+    with stop_requests() as asked_to_stop, closing(ThruSession(build_table(*chosen))) as session:
+        if args.test_phrase:
+            _play_test_phrase(session, args.midi_out, asked_to_stop)
+            return
         if "midi_in" in picks and "midi_out" in picks:
             session.connect(Wiring(picks["midi_in"], picks["midi_out"], args.same_device))
         if args.midi_in and args.midi_out:
-            session.wait_until_connected()
-            say(session.status)
+            _wait_until_connected(session)
         if windowed:
-            from nachklang_gui import app
-            from nachklang_gui.thru.window import ThruWindow
+            from nachklang_gui.shell.running import run_application
+            from nachklang_gui.transfer.requests import OpenThru
 
-            app.application()
-            window = ThruWindow(session, settings, picks, shaping, args.same_device)
-            app.run(window, asked_to_stop)
-            if window.trouble:
-                warn(window.trouble)
+            request = OpenThru(picks, chosen.shaping, args.same_device, session)
+            run_application(settings, "transfer", request, finished=asked_to_stop)
         else:
             _watch(session, asked_to_stop)
     say(f"{counted(session.note_count, 'note')} passed, {session.compressed_count} compressed")
+
+
+def _wait_until_connected(session: ThruSession) -> None:
+    try:
+        session.wait_until_connected()
+    except NachklangError as error:
+        advice = "; if it is an instrument with local control off, add --same-device" * session.status.endswith(LOOP)
+        raise NachklangError(f"{error}{advice}") from error
+    say(session.status)
+
+
+def _play_test_phrase(session: ThruSession, port: str, asked_to_stop: Callable[[], bool]) -> None:
+    session.connect(Wiring(None, port))
+    _wait_until_connected(session)
+    player, said = PhrasePlayer(session.play), None
+    try:
+        while (part := player.part) and not asked_to_stop():
+            if part != said:
+                say(f"{(said := part).capitalize()} the transfer")
+            session.poll(0.05)
+            session.check_connected()
+    finally:
+        player.stop()
 
 
 def _watch(session: ThruSession, asked_to_stop: Callable[[], bool]) -> None:

@@ -38,6 +38,11 @@ class ThruSession:
         if self.state == "failed":
             raise NachklangError(self.status)
 
+    def check_connected(self) -> None:
+        """For a caller that does not wait for a port to come back."""
+        if self.state != "connected":
+            raise NachklangError(self.status.removesuffix(thru.WAITING))
+
     def use(self, table: TransferTable) -> None:
         self._table = table
         self._send(table)
@@ -84,7 +89,7 @@ class ThruSession:
             self.state, self.status = "failed", text
             return
         if self.state != "lost":
-            self.state, self.status = "lost", f"{text}; waiting for it"
+            self.state, self.status = "lost", text + thru.WAITING
         self._retry_at = time.perf_counter() + _RETRY_S
 
     def close(self) -> None:

@@ -17,6 +17,7 @@ from nachklang.transfer.stream import Remapper
 from nachklang.transfer.table import Strike, TransferTable
 
 LOOP = "wiring a port to itself would loop"
+WAITING = "; waiting for it"
 _WATCH_S = 0.05
 _TENDS_PER_LOOK = 3
 """Looking for the ports holds up messages for a moment, so it is done less often."""
@@ -130,7 +131,7 @@ class _Thru:
 
     def _is_there(self, port: Port) -> bool:
         if not (present := port.is_present()):
-            self._owner.send(Lost(f"{port.name}: the MIDI port has gone; waiting for it"))
+            self._owner.send(Lost(f"{port.name}: the MIDI port has gone{WAITING}"))
         return present
 
 

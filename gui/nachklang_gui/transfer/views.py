@@ -4,16 +4,17 @@ import time
 from dataclasses import dataclass, field
 
 from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QMouseEvent, QPainter, QPen, QPolygonF
+from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
 
 from nachklang.music.keys import is_black, pitch_name
 from nachklang.transfer.table import Strike, TransferTable
-from nachklang_gui.canvas import LEFT, RIGHT, Canvas, rounded, write
-from nachklang_gui.key_layout import key_shapes
 from nachklang_gui.theme import Theme
+from nachklang_gui.widgets.canvas import LEFT, RIGHT, Canvas, rounded, write
+from nachklang_gui.widgets.key_layout import key_shapes
 
 FADE_S = 4.0
 _GRID = (32, 64, 96, 127)
+_SIDEWAYS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_PageDown: -12, Qt.Key.Key_PageUp: 12}
 
 
 @dataclass
@@ -28,11 +29,14 @@ class Traffic:
 
 class VelocityKeyboard(Canvas):
     picked = pyqtSignal(int, arguments=["pitch"])
+    nudged = pyqtSignal(int, arguments=["steps"])
 
     def __init__(self, traffic: Traffic) -> None:
         super().__init__("Velocities in and out")
         self._traffic = traffic
-        self.setMinimumSize(640, 300)
+        self.setMinimumSize(560, 240)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setToolTip("Play a key, click it, or move with ← and →. Then ↑ and ↓ make it louder or softer.")
 
     def _keys(self) -> QRectF:
         return QRectF(42, self.height() - 88, self.width() - 54, 76)
@@ -44,9 +48,16 @@ class VelocityKeyboard(Canvas):
     def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         keys = self._keys()
         rounded(painter, area, theme.panel)
-        write(painter, QRectF(keys.left(), 10, 0, 20), "━ velocity in", theme.ink, 14, LEFT)
-        write(painter, QRectF(keys.left() + 120, 10, 0, 20), "▮ velocity out", theme.pedal, 14, LEFT)
-        write(painter, QRectF(keys.left() + 244, 10, 0, 20), "· where 64 goes      ◆ nudged", theme.faint, 14, LEFT)
+        left = keys.left()
+        for text, colour in (
+            ("━ velocity played", theme.ink),
+            ("▮ sent", theme.pedal),
+            ("▮ beyond the range", theme.warning),
+            ("··· what 64 becomes", theme.faint),
+            ("◆ nudged", theme.faint),
+        ):
+            write(painter, QRectF(left, 10, 0, 20), text, colour, 13, LEFT)
+            left += painter.fontMetrics().horizontalAdvance(text) + 16
         for velocity in _GRID:
             painter.fillRect(QRectF(keys.left(), self._y(velocity), keys.width(), 1), theme.line)
             write(painter, QRectF(36, self._y(velocity) - 8, 0, 16), str(velocity), theme.faint, 12, RIGHT)
@@ -57,7 +68,10 @@ class VelocityKeyboard(Canvas):
                 write(painter, shape.adjusted(0, shape.height() - 14, 0, 0), pitch_name(pitch), theme.black_key, 9)
 
     def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
-        traffic, shapes, now = self._traffic, key_shapes(self._keys()), time.monotonic()
+        traffic, shapes, now = self._traffic, key_shapes(self._keys()), time.perf_counter()
+        if self.hasFocus():
+            painter.setPen(theme.pedal)
+            painter.drawRoundedRect(area.adjusted(0, 0, -1, -1), 8, 8)
         width, usual = self.width() / 140, traffic.table.velocities[:, 64].tolist()
         for pitch, shape in shapes.items():
             painter.fillRect(QRectF(shape.center().x() - 1.5, self._y(usual[pitch]) - 1, 3, 3), theme.faint)
@@ -76,6 +90,15 @@ class VelocityKeyboard(Canvas):
                 painter.fillRect(QRectF(left, top, width, self._y(0) - top), colour)
                 painter.fillRect(QRectF(left - 2, self._y(strike.velocity_in) - 1, width + 4, 3), theme.ink)
 
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        key = event.key() if event else 0
+        if steps := _SIDEWAYS.get(key):
+            self.picked.emit(self._traffic.pitch + steps)
+        elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self.nudged.emit(1 if key == Qt.Key.Key_Up else -1)
+        else:
+            super().keyPressEvent(event)
+
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         for pitch, shape in reversed(key_shapes(self._keys()).items()):
             if event and shape.contains(event.position()):
@@ -87,7 +110,7 @@ class KeyCurve(Canvas):
     def __init__(self, traffic: Traffic) -> None:
         super().__init__("Velocity curve of one key")
         self._traffic = traffic
-        self.setMinimumSize(250, 250)
+        self.setMinimumSize(230, 200)
 
     def _point(self, velocity_in: int, velocity_out: int) -> QPointF:
         width, height = self.width() - 56, self.height() - 90
@@ -96,7 +119,7 @@ class KeyCurve(Canvas):
     def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         plot = QRectF(self._point(0, 127), self._point(127, 0))
         rounded(painter, area, theme.panel)
-        write(painter, QRectF(plot.center().x(), area.bottom() - 22, 0, 16), "velocity in → out", theme.faint, 12)
+        write(painter, QRectF(plot.center().x(), area.bottom() - 22, 0, 16), "velocity played → sent", theme.faint, 12)
         for velocity in _GRID:
             corner = self._point(velocity, velocity)
             painter.fillRect(QRectF(plot.left(), corner.y(), plot.width(), 1), theme.line)
@@ -113,7 +136,7 @@ class KeyCurve(Canvas):
         write(painter, QRectF(0, 8, area.width(), 28), title, theme.ink, 20, bold=True)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(theme.pedal, 2.5))
-        painter.drawPolyline(QPolygonF([self._point(velocity, row[velocity]) for velocity in range(1, 128, 3)]))
+        painter.drawPolyline(QPolygonF([self._point(velocity, row[velocity]) for velocity in range(1, 128, 2)]))
         if strike:
             painter.setBrush(theme.ink)
             painter.drawEllipse(self._point(strike.velocity_in, strike.velocity_out), 5, 5)

@@ -1,1 +1,0 @@
-"""The window for live velocity transfer."""
