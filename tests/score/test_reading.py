@@ -158,7 +158,7 @@ def test_repeats_endings_and_da_capos(tmp_path, signs, jumps):
     ("content", "cause"),
     [
         (b"", "the file is empty"),
-        (b"%PDF-1.7", "a PDF is a picture"),
+        (b"%PDF-1.7", "only a picture"),
         (PLAIN[:400], "damaged or cut short at line 2"),
         ("<html/>", "not a MusicXML score"),
         (musicxml(part("<note><rest/></note>")), "no notes"),

@@ -4,7 +4,7 @@ mido and symusic refuse or shorten some valid files, and both would rewrite the 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from nachklang.system.errors import NachklangError
 from nachklang.system.text import read_bytes
 
 _META, _TEMPO, _METER, _END_OF_TRACK = 0xFF, 0x51, 0x58, 0x2F
+_NAMES, _KEY = (0x03, 0x04), 0x59
 _SYSEX = (0xF0, 0xF7)
 _REAL_TIME = range(0xF8, 0xFF)
 _COMMON_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
@@ -37,6 +38,10 @@ class MidiFile:
     tempos: list[tuple[int, int]]
     meters: list[tuple[int, int, int]]
     """Each time signature's tick, and its two numbers."""
+    keys: list[tuple[int, int]] = field(default_factory=list)
+    """Each key signature's tick, and its sharps, or flats if negative."""
+    tracks: list[tuple[int, str]] = field(default_factory=list)
+    """Where each track's bytes begin, and its name."""
 
     def timed(self) -> Iterator[tuple[float, Event]]:
         """Yield each event with its time in seconds."""
@@ -73,21 +78,26 @@ def parse_midi(content: bytes) -> MidiFile:
     events: list[Event] = []
     tempos: list[tuple[int, int]] = []
     meters: list[tuple[int, int, int]] = []
-    tracks = last_tick = 0
+    keys: list[tuple[int, int]] = []
+    tracks: list[tuple[int, str]] = []
+    last_tick = 0
     while at + 8 <= end:
         name, body = content[at : at + 4], at + 8
         at = body + int.from_bytes(content[at + 4 : body])
         if name == b"MTrk":
-            tracks += 1
             track = _Track(content, body, min(at, end))
             try:
                 last_tick = track.read(last_tick if kind == 2 else 0, events, tempos, complete=at <= end)
             except ValueError as error:
-                raise ValueError(f"track {tracks} {error} at byte {track.at}") from error
+                raise ValueError(f"track {len(tracks) + 1} {error} at byte {track.at}") from error
             meters += track.meters
-    if tracks < promised:
-        raise ValueError(f"the MIDI file is cut short: it has {tracks} of its {promised} tracks")
-    return MidiFile(content, sorted(events, key=lambda e: e.tick), division, sorted(tempos, key=lambda t: t[0]), meters)
+            keys += track.keys
+            tracks.append((body, " ".join(dict.fromkeys(track.names[:2]))))
+    if len(tracks) < promised:
+        raise ValueError(f"the MIDI file is cut short: it has {len(tracks)} of its {promised} tracks")
+    events.sort(key=lambda event: event.tick)
+    tempos.sort(key=lambda tempo: tempo[0])
+    return MidiFile(content, events, division, tempos, meters, sorted(keys), tracks)
 
 
 def _unwrapped(content: bytes) -> tuple[int, int]:
@@ -101,10 +111,20 @@ def _unwrapped(content: bytes) -> tuple[int, int]:
     return 0, len(content)
 
 
+def _text(body: bytes) -> str:
+    try:
+        text = body.decode()
+    except UnicodeDecodeError:
+        text = body.decode("cp1252", errors="replace")
+    return "".join(letter for letter in text if letter.isprintable()).strip()
+
+
 class _Track:
     def __init__(self, content: bytes, start: int, end: int) -> None:
         self._content, self.at, self._end = content, start, end
         self.meters: list[tuple[int, int, int]] = []
+        self.keys: list[tuple[int, int]] = []
+        self.names: list[str] = []
 
     def _take(self, count: int) -> bytes:
         if self.at + count > self._end:
@@ -142,6 +162,10 @@ class _Track:
                     tempos.append((tick, int.from_bytes(body)))
                 elif kind == _METER and len(body) >= 2 and body[0] and body[1] <= 6:
                     self.meters.append((tick, body[0], 2 ** body[1]))
+                elif kind == _KEY and body and abs(sharps := int.from_bytes(body[:1], signed=True)) <= 7:
+                    self.keys.append((tick, sharps))
+                elif kind in _NAMES:
+                    self.names.append(_text(body[:200]))
             elif status >= 0xF0:
                 self._take(self._quantity() if status in _SYSEX else _COMMON_LENGTHS.get(status, 0))
             else:

@@ -1,9 +1,13 @@
 """Engrave a score with Verovio, a system at a time. It has a process of its own, since odd MusicXML can crash it."""
 
+import faulthandler
+import os
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import cast
 
 from lxml import etree
 
@@ -11,7 +15,8 @@ from nachklang.review.page.notation import tidy
 from nachklang.score.reading.document import as_text
 from nachklang.system.workers import Worker
 
-_PATIENCE_S = 300.0
+_PATIENCE_S, _PATIENCE_PER_MB_S = 20.0, 30.0
+"""Many times what a score takes, since the machine may be busy."""
 _OPTIONS = {
     "pageWidth": 2500,
     "pageMarginTop": 30,
@@ -55,21 +60,33 @@ class Engraver:
         self._worker = Worker(_engrave, musicxml, set(note_ids))
 
     def result(self) -> Engraving | None:
+        """Return None if the score could not be engraved, or `close` was called."""
         try:
-            return next(self._worker.reports(_PATIENCE_S), None)
+            while not self._worker.gone:
+                for engraving in self._worker.reports(0.1):
+                    return cast(Engraving, engraving)
+            return None
         finally:
-            self._worker.close()
+            self._worker.close(wait=False)
+
+    def close(self) -> None:
+        """Any thread may call this."""
+        self._worker.close(wait=False)
 
 
 def _engrave(owner: Connection, musicxml: str, note_ids: set[str]) -> None:
+    # Verovio holds the interpreter while it works. This timer does without, and works with the owner gone.
+    faulthandler.dump_traceback_later(_PATIENCE_S + _PATIENCE_PER_MB_S * len(musicxml) / 1e6, exit=True, file=2)
     import verovio
 
     verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit()
+    # On Windows, Verovio cannot open a path with letters outside ASCII, such as many a user's name.
+    os.chdir(Path(verovio.__file__).parent)
+    toolkit = verovio.toolkit(False)
+    toolkit.setResourcePath("data")
     toolkit.setOptions(_OPTIONS)
     root = etree.fromstring(musicxml.encode())
-    tidy(root)
-    if not toolkit.loadData(as_text(root)):
+    if not tidy(root) or not toolkit.loadData(as_text(root)):
         return
     ids = [name for note in root.iter("note") if (name := note.get("id")) in note_ids]
     pages = [page for name in (*ids[:8], *ids[-8:]) if (page := toolkit.getPageWithElement(name))]

@@ -1,38 +1,62 @@
 """Supply what a MusicXML file leaves to the program that opens it, and Verovio does not work out."""
 
+import re
 from itertools import groupby
 
 from lxml import etree
 
 from nachklang.score.reading.document import Element
+from nachklang.score.reading.measures import whole_number
 from nachklang.score.score import beat_of
 
 _FLAGGED = ("eighth", "16th", "32nd", "64th", "128th")
+_MOST_STAVES = 64
+_LARGEST = {"staff-lines": 11, "multiple-rest": 200, "measure-repeat": 8, "tremolo": 8, "fifths": 7, "beats": 99}
+"""Verovio does something this many times, so a slip of the keyboard would keep it busy for hours."""
 
 
-def tidy(root: Element) -> None:
+def tidy(root: Element) -> bool:
+    """Return whether the score can be engraved."""
     parts = root.findall("part")
+    if sum(_count_staves(part) for part in parts) > _MOST_STAVES:
+        return False
+    _limit_counts(root)
     for part in parts:
-        _count_staves(part)
         if part.find("measure/note/beam") is None:
             _beam_by_beat(part)
     if len(parts) == 1:
         etree.strip_elements(root, "part-name-display", "part-abbreviation-display", "part-abbreviation")
         for name in root.iter("part-name"):
             name.text = None
+    return True
 
 
-def _count_staves(part: Element) -> None:
-    staves = max((int(text) for staff in part.iter("staff") if (text := staff.text or "").isdecimal()), default=1)
-    if part.find("measure/attributes/staves") is None and (first := part.find("measure/attributes")) is not None:
+def _count_staves(part: Element) -> int:
+    """Declare as many staves as are used, or a few empty ones more."""
+    used = max((whole_number(staff.text) for staff in part.iter("staff")), default=1)
+    declared = max((whole_number(staves.text) for staves in part.iter("staves")), default=1)
+    staves = max(used, declared if declared <= 4 else 1)
+    etree.strip_elements(part, "staves", with_tail=False)
+    if (first := part.find("measure/attributes")) is not None:
         count, clef = etree.Element("staves"), first.find("clef")
-        count.text = str(min(staves, 9))
+        count.text = str(staves)
         first.insert(len(first) if clef is None else first.index(clef), count)
+    return staves
+
+
+def _limit_counts(root: Element) -> None:
+    for repeat in root.iter("repeat"):
+        repeat.attrib.pop("times", "")
+    for ending in root.iter("ending"):
+        if re.search(r"\d{3}", ending.get("number", "")):
+            ending.set("number", "1")
+    for element in root.iter(*_LARGEST):
+        if whole_number((element.text or "").strip().lstrip("-")) > _LARGEST[str(element.tag)]:
+            element.text = "5" if element.tag == "staff-lines" else "1"
 
 
 def _whole(element: Element, path: str, default: int) -> int:
-    text = element.findtext(path, "").strip()
-    return int(text) if text.isdecimal() and int(text) else default
+    return whole_number(element.findtext(path), 0) or default
 
 
 def _beam_by_beat(part: Element) -> None:

@@ -11,6 +11,7 @@ from nachklang.music.take import Take
 from nachklang.score.following.alignment import Alignment, WrongPieceError
 from nachklang.score.following.chords import Rows
 from nachklang.score.following.matching import align_to_rows, rows_of, strikes_of
+from nachklang.score.following.remarks import transposed_remark
 from nachklang.score.following.shifts import transposition
 from nachklang.score.score import Excuse, Hand, Score, ScoreNote
 
@@ -57,12 +58,6 @@ def fit_take(score: Score, take: Take, *, bars: range | None = None, hand: Hand 
             alignment = align_to_rows(rows_of(excused, bars, hand), fit.take.notes)
             fit = replace(fit, score=excused, alignment=alignment, remarks=(*fit.remarks, remark))
     return fit
-
-
-def transposed_remark(semitones: int) -> str:
-    size = {1: "a semitone", 12: "an octave", 24: "two octaves"}.get(abs(semitones), f"{abs(semitones)} semitones")
-    way = "higher" if semitones > 0 else "lower"
-    return f"Everything is {size} {way} than written, so the keyboard seems to be transposed. That is allowed for."
 
 
 def _without_doubles(notes: Sequence[Note]) -> tuple[Note, ...]:

@@ -26,17 +26,18 @@ _RECENT_NOTES, _PATIENCE_NOTES = 40, 20
 
 
 class Follower:
-    """The player may start anywhere, stop and go back, and take or leave the repeats.
+    """The player may start anywhere, stop and go back, and take or leave the repeats."""
 
-    With `bars`, which are indices, the place is sought only there. With `hand`, the other is not waited for. Raises
-    WrongPieceError if the bars have no notes.
-    """
-
-    def __init__(self, score: Score, bars: range | None = None, hand: Hand | None = None) -> None:
-        self._score, self._rows = score, rows_of(score, bars, hand)
-        self._jumps_after = {bar for bar, _ in self._rows.jumps}
+    def __init__(self, score: Score) -> None:
+        self._score = score
         self.semitones = 0
         """How far above the score the keyboard seems to be."""
+        self.practise(None, None)
+
+    def practise(self, bars: range | None, hand: Hand | None) -> None:
+        """Seek the place only in these bars, and wait for only this hand. Raises WrongPieceError if they are empty."""
+        self._rows = rows_of(self._score, bars, hand)
+        self._jumps_after = {bar for bar, _ in self._rows.jumps}
         self.reset()
 
     def reset(self) -> None:

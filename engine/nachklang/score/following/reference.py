@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nachklang.music.take import Take
-from nachklang.pianos.builtin import reference_piano
 from nachklang.pianos.loudness.dynamics import MARKS, dynamic_position
+from nachklang.pianos.velocity_range import excess_steps, lowered_loudness
 from nachklang.score.following.alignment import Alignment
 from nachklang.score.score import Bar, Dynamic, Score
 
@@ -52,10 +52,12 @@ class Reference:
     def usual_bar_q(self) -> float:
         return float(np.median([bar.end_q - bar.start_q for bar in self.score.bars]))
 
+    def bar_at(self, place_q: float) -> int:
+        return max(bisect_right(self._starts_q, place_q) - 1, 0)
+
     def bars_between(self, from_q: float, until_q: float) -> Sequence[Bar]:
         """There is at least one."""
-        first, last = (max(bisect_right(self._starts_q, place_q) - 1, 0) for place_q in (from_q, until_q))
-        return self.score.bars[first : last + 1]
+        return self.score.bars[self.bar_at(from_q) : self.bar_at(until_q) + 1]
 
     def beat_at(self, place_q: float) -> tuple[Bar, int, int]:
         """Return the bar, the beat counted from 1, and how many beats the bar has. An upbeat is its bar's last."""
@@ -70,7 +72,8 @@ def written_reference(score: Score) -> Reference:
     loudness = _marked_loudness(score.dynamics)
     if struck := [(note, note.velocity) for note in score.notes if note.velocity is not None]:
         places_q = [note.onset_q for note, _ in struck]
-        sones = [reference_piano().loudness_of(note.pitch, velocity) for note, velocity in struck]
+        steps = excess_steps(velocity for _, velocity in struck)
+        sones = [lowered_loudness(note.pitch, velocity, steps) for note, velocity in struck]
         loudness = _leading_loudness(places_q, score.seconds(places_q), sones)
     marked = [point for down_q, up_q in score.pedal_marks for point in ((down_q, 1.0), (up_q, 0.0))]
     pedal = np.reshape(score.pedal_depths or _with_visible_changes(marked), (-1, 2))
@@ -79,7 +82,7 @@ def written_reference(score: Score) -> Reference:
 
 def played_reference(score: Score, take: Take, alignment: Alignment) -> Reference:
     """Return a take's, moved to their places in the score. Of a bar that it plays twice, the last time counts."""
-    last_visits = {visit.bar: index for index, visit in enumerate(alignment.visits)}
+    last_visits = {visit.bar: index for index, visit in enumerate(alignment.visits) if not visit.lost}
     counted = set(last_visits.values())
     places = [place for place in alignment.places if place.visit in counted]
     struck = sorted((score.notes[p.written].onset_q, p.played) for p in places if p.played is not None)

@@ -25,6 +25,8 @@ def open_document(content: bytes, largest_bytes: int) -> Element:
     root = _parse(_unpacked(content, largest_bytes) if content.startswith(b"PK") else content)
     if root.tag == "score-timewise":
         _make_partwise(root)
+    if root.tag == "museScore":
+        raise ValueError("this is MuseScore's own format; open it there and use File > Export > MusicXML")
     if root.tag != "score-partwise":
         raise ValueError(f"not a MusicXML score: it begins with <{str(root.tag)[:40]}>")
     # These point at other files, which a page that shows the score must not load.
@@ -88,8 +90,7 @@ def _parse(content: bytes) -> Element:
     text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufeff]", "", _decoded(content))
     text = re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text)
     if not text.lstrip().startswith("<"):
-        kind = "a PDF is a picture of a score" if text.startswith("%PDF") else "not a score"
-        raise ValueError(f"{kind}: MusicXML, MXL or MIDI is needed")
+        raise ValueError("not a score: MusicXML, MXL or MIDI is needed, which every notation program can export")
     if "<!ENTITY" in text:
         raise ValueError("the file defines XML entities, which are not read; export it as plain MusicXML")
     if text.count("<") > _MOST_TAGS:

@@ -10,16 +10,35 @@ MIDI_SUFFIXES = (".mid", ".midi", ".rmi")
 SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml", *MIDI_SUFFIXES)
 """In the order of preference. A file named outright is judged by its content."""
 LARGEST_BYTES = 50_000_000
+_PROGRAMS = {
+    ".mscz": "MuseScore",
+    ".mscx": "MuseScore",
+    ".sib": "Sibelius",
+    ".mus": "Finale",
+    ".musx": "Finale",
+    ".dorico": "Dorico",
+    ".cap": "capella",
+    ".capx": "capella",
+}
+_PICTURES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
+_PICTURE = (
+    "a PDF or a scan is only a picture of a score; export MusicXML from the program that wrote it, "
+    "or from one that reads printed music, such as Audiveris"
+)
 
 
 def read_score(path: Path, part: str | None = None) -> Score:
     """Read MusicXML, MXL or MIDI. `part` is a part's name, or its number from 1; without it, the piano's are read."""
+    if program := _PROGRAMS.get(path.suffix.lower()):
+        raise NachklangError(f"{path}: this is {program}'s own format; open it there and use File > Export > MusicXML")
     content = read_bytes(path, LARGEST_BYTES)
     try:
+        if content.lstrip().startswith(_PICTURES):
+            raise ValueError(_PICTURE)
         if content.startswith((b"MThd", b"RIFF")) or (path.suffix.lower() in MIDI_SUFFIXES and b"<" not in content):
             from nachklang.score.reading.midi import score_from_midi
 
-            score = score_from_midi(path)
+            score = score_from_midi(path, part)
         else:
             from nachklang.score.reading.document import open_document
             from nachklang.score.reading.musicxml import score_from_document

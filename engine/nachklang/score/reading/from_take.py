@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from nachklang.music.take import Take
-from nachklang.score.reading.hands import split_hands
+from nachklang.score.reading.hands import is_between_hands, split_hands
 from nachklang.score.score import Bar, Score, ScoreNote
 from nachklang.system.clock import clock_text
 
@@ -30,6 +30,7 @@ def score_from_take(take: Take, title: str) -> Score:
             duration_q=max(release_s - note.onset_s, 0.0),
             bar=bisect_right(starts_s, note.onset_s) - 1,
             hand=hand,
+            either_hand=is_between_hands(note.pitch),
             voice=1 if hand == "right" else 2,
             velocity=note.velocity if varied else None,
         )

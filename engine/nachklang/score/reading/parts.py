@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from nachklang.midi.performance import LAST_PIANO_PROGRAM
 from nachklang.score.reading.words import LEFT_HAND, RIGHT_HAND, plain
 from nachklang.score.score import Hand, Part
 from nachklang.system.choosing import choose
@@ -28,7 +29,7 @@ def is_keyboard(name: str, program: int | None) -> bool | None:
     if _KEYBOARD.search(name) or hand_named(name):
         return True
     # Many files leave every part on program 0, the piano, so that alone says little.
-    return False if _OTHER.search(name) or (program or 0) > 7 else None
+    return False if _OTHER.search(name) or (program or 0) > LAST_PIANO_PROGRAM else None
 
 
 def hand_named(name: str) -> Hand | None:
