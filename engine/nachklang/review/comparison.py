@@ -15,13 +15,13 @@ from nachklang.review.ledger import Teacher, ledger_of
 from nachklang.review.played_notes import Array, Indices, PlayedNotes
 from nachklang.score.following.alignment import Alignment, Place
 from nachklang.score.following.fitting import Fit, fit_take
-from nachklang.score.score import Score
+from nachklang.score.score import Hand, Score
 from nachklang.system.clock import clock_text
 
 _CHORD_Q = 0.06
 """A score made from a performance does not have its chords exactly together."""
 _FURTHEST_KEY_STEPS = 15.0
-_MOST_NAMED = 5
+_MOST_NAMED = 4
 
 
 class Comparison:
@@ -90,7 +90,7 @@ class Comparison:
             runs = [[bar for _, bar in run] for _, run in groupby(enumerate(group), lambda pair: pair[1] - pair[0])]
             ends = [[self.score.bars[run[end]].name for end in (0, -1)] for run in runs]
             if len(runs) > _MOST_NAMED:
-                name = f"{sum(map(len, runs))} bars between {ends[0][0]} and {ends[-1][1]}"
+                name = f"bars {ends[0][0]}–{ends[-1][1]}"
             else:
                 numbers = listed("–".join(dict.fromkeys(pair)) for pair in ends)
                 name = f"bar {numbers}" if numbers == ends[0][0] else f"bars {numbers}"
@@ -108,14 +108,16 @@ class Comparison:
         return [[np.array(chord) for chord in chords] for chords in passages.values()]
 
 
-def fitted(score: Score, take: Take) -> Fit:
+def fitted(score: Score, take: Take, bars: range | None = None, hand: Hand | None = None) -> Fit:
     """Lay a take against a score, which decides the notes that were heard only faintly. Raises WrongPieceError."""
-    return fit_take(score, with_written_notes(take, score))
+    return fit_take(score, with_written_notes(take, score), bars=bars, hand=hand)
 
 
-def compare(score: Score, take: Take, teacher: Take | None = None) -> Comparison:
+def compare(
+    score: Score, take: Take, teacher: Take | None = None, *, bars: range | None = None, hand: Hand | None = None
+) -> Comparison:
     """Raises WrongPieceError. The comparison's score and take are those of `fit_take`."""
-    fit, model = fitted(score, take), teacher and fitted(score, teacher)
+    fit, model = fitted(score, take, bars, hand), teacher and fitted(score, teacher)
     return Comparison(fit.score, fit.take, fit.alignment, model and (model.take, model.alignment))
 
 

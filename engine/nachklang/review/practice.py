@@ -45,7 +45,7 @@ def judge_try(
 ) -> Try:
     """`take` holds this try alone, and `bars` are indices into the score's. Nothing is raised, read or kept."""
     try:
-        comparison = compare(score, take, teacher)
+        comparison = compare(score, take, teacher, bars=bars, hand=hand)
     except WrongPieceError:
         return Try(text="That did not sound like this passage.")
     findings = all_findings(comparison)

@@ -1,6 +1,6 @@
 """Many wrong notes with one cause: a hand in the wrong octave or clef, or a forgotten accidental."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -95,29 +95,32 @@ def _signed(spelling: Spelling) -> str:
 
 
 def forgotten_signs(comparison: Comparison, wrong: Iterable[int]) -> Iterator[Fault]:
-    """All of a key signature is one habit. Each accidental is its own."""
-    found: dict[tuple[Kind, str], dict[int, Spelling]] = defaultdict(dict)
+    """Once one sign is forgotten by habit, the others of its kind belong to the same finding."""
+    found: dict[Kind, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    mistaken: dict[str, str] = {}
     for place in wrong:
-        note = comparison.written[place]
-        if note.spelling and (kind := forgotten_sign(comparison, place)):
-            found[kind, _signed(note.spelling)][place] = note.spelling
-    habits: dict[tuple[Kind, str], dict[int, Spelling]] = defaultdict(dict)
-    for (kind, name), spellings in found.items():
-        if _is_habit(comparison, name, list(spellings)):
-            habits[kind, name if kind is _ACCIDENTAL else "key signature"] |= spellings
-    for (kind, cause), spellings in habits.items():
-        commonest = Counter(replace(each, octave=4) for each in spellings.values()).most_common()
-        written = listed(_signed(each) for each, _ in commonest)
-        played = listed(_signed(replace(each, alter=each.key_alter * (kind is _ACCIDENTAL))) for each, _ in commonest)
+        if (spelling := comparison.written[place].spelling) and (kind := forgotten_sign(comparison, place)):
+            found[kind][_signed(spelling)].append(place)
+            mistaken[_signed(spelling)] = _signed(replace(spelling, alter=spelling.key_alter * (kind is _ACCIDENTAL)))
+    for kind, by_name in found.items():
+        if not any(_is_habit(comparison, name, places) for name, places in by_name.items()):
+            continue
+        places = sorted(place for each in by_name.values() for place in each)
+        names = sorted(by_name, key=lambda name: -len(by_name[name]))
         source = "the key signature" if kind is _KEY_SIGNATURE else "an accidental"
-        source = source if comparison.score.musicxml else "the score"
-        observation = f"you play {played} {times(len(spellings))} where {source} asks for {written}."
-        yield Fault(kind, tuple(sorted(spellings)), 3.5, observation=observation, cause=cause)
+        asker = source if comparison.score.musicxml else "the score"
+        played = listed(mistaken[name] for name in names)
+        observation = f"you play {played} {times(len(places))} where {asker} asks for {listed(names)}."
+        if len(names) > 2:
+            observation = (
+                f"you overlook {source} {times(len(places))}, most often playing {mistaken[names[0]]} for {names[0]}."
+            )
+        yield Fault(kind, tuple(places), 3.5, observation=observation)
 
 
 def _is_habit(comparison: Comparison, name: str, places: list[int]) -> bool:
     """Two slips of a semitone far apart are chance, and one note that is wrong in every try is one slip."""
-    notes = {comparison.alignment.places[place].written for place in places}
+    notes = {comparison.written[place].onset_q for place in places}
     between = comparison.written[min(places) : max(places) + 1]
     chances = sum(bool(note.spelling and _signed(note.spelling) == name) for note in between)
     if len(notes) >= _HABIT_NOTES:

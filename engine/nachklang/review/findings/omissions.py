@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Fault, Kind
 from nachklang.review.findings.words import counted
+from nachklang.review.ledger import visit_at
 from nachklang.score.following.alignment import Lost, Skip
 from nachklang.system.clock import clock_text
 
@@ -24,7 +27,7 @@ _LOST = Kind(
     topic="notes",
     fact=True,
     title="Losing the place",
-    observation="you lose the thread, and the notes are not those of the score.",
+    observation="you lose your place, and most of the notes are not the written ones.",
     advice="Learn this place hands separately, and then practise arriving at it from the bar before.",
     context_bars=1,
 )
@@ -38,6 +41,8 @@ _DROPPED = Kind(
 )
 KINDS = (_SKIPPED, _LOST, _DROPPED)
 _AROUND_S = 2.0
+_EDGE_S = 0.5
+_SHAKY_SHARE = 0.3
 
 
 def faults(comparison: Comparison) -> Iterator[Fault]:
@@ -76,11 +81,32 @@ def _skipped(comparison: Comparison, skip: Skip) -> Fault:
     return replace(fault, opening=name[0].upper() + name[1:], observation=observation)
 
 
+def _places(comparison: Comparison, visits: range) -> list[int]:
+    return np.flatnonzero((comparison.visit >= visits.start) & (comparison.visit < visits.stop)).tolist()
+
+
+def _visits_near(comparison: Comparison, time_s: float) -> set[int]:
+    return {visit_at(comparison.alignment, time_s + shift_s) for shift_s in (-_EDGE_S, 0, _EDGE_S)}
+
+
+def _widened(comparison: Comparison, visits: range) -> range:
+    """The bar in which the place was lost, or found again, is part of the same trouble."""
+
+    def is_shaky(visit: int) -> bool:
+        verdicts = [comparison.ledger.written[place] for place in _places(comparison, range(visit, visit + 1))]
+        return verdicts.count("wrong") + verdicts.count("missed") >= max(_SHAKY_SHARE * len(verdicts), 2)
+
+    return range(visits.start - is_shaky(visits.start - 1), visits.stop + is_shaky(visits.stop)) if visits else visits
+
+
 def _lost(comparison: Comparison, lost: Lost) -> Fault:
-    places = tuple(place for place, visit in enumerate(comparison.visit.tolist()) if visit in lost.visits)
-    faulty = tuple(place for place in places if comparison.ledger.written[place] != "right")
-    visits = tuple(lost.visits) or (max(lost.visits.start - 1, 0),)
-    fault = Fault(_LOST, faulty, 4, visits=visits, times_s=(lost.start_s, lost.end_s), played=lost.played)
+    ledger, notes = comparison.ledger, comparison.own.take.notes
+    astray = _widened(comparison, lost.visits)
+    faulty = tuple(place for place in _places(comparison, astray) if ledger.written[place] in ("wrong", "missed"))
+    extra = (note for note, verdict in enumerate(ledger.played) if verdict == "extra")
+    played = {*lost.played, *(note for note in extra if _visits_near(comparison, notes[note].onset_s) & set(astray))}
+    visits = tuple(astray) or (max(lost.visits.start - 1, 0),)
+    fault = Fault(_LOST, faulty, 4, visits=visits, times_s=(lost.start_s, lost.end_s), played=tuple(sorted(played)))
     if lost.visits:
         return fault
     searching = f"{counted(len(lost.played), 'note')} that the score does not have"
@@ -89,4 +115,4 @@ def _lost(comparison: Comparison, lost: Lost) -> Fault:
         return replace(
             fault, weight=1, observation=observation, advice="Find the first notes silently before you start."
         )
-    return replace(fault, observation=f"you lose the thread, and play {searching}.")
+    return replace(fault, observation=f"you lose your place, and play {searching}.")

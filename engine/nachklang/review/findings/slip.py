@@ -61,6 +61,10 @@ def written_slips(comparison: Comparison, places: Iterable[int]) -> Iterator[Sli
         top, bass = note.pitch >= sounding.max(initial=0), note.pitch <= sounding.min(initial=127)
         length = 0.6 if note.grace else float(np.interp(at.release_s - at.time_s, (0.1, 0.5), (0.8, 1)))
         wrong = at.played is not None
+        # One voice often meets a key that another is still holding.
+        held = (comparison.pitch == note.pitch) & (comparison.own.onset_s < at.time_s)
+        if not wrong and (held & (comparison.own.release_s > at.time_s)).any():
+            top = bass = False
         yield Slip(
             verdict="wrong" if wrong else "missed",
             place=place,

@@ -35,8 +35,9 @@ _EXTRA = replace(
 KINDS = (_WRONG, _MISSED, _EXTRA)
 _KIND_OF = {"wrong": _WRONG, "missed": _MISSED, "extra": _EXTRA}
 _ONE_WRONG_ADVICE = "Play the bar slowly, until it is right three times running."
-_THIRD_PERSON = {"play": "plays", "leave out": "leaves out", "strike": "strikes", "catch": "catches", "try": "tries"}
+_THIRD_PERSON = {"play": "plays", "leave out": "leaves out", "repeat": "repeats", "catch": "catches", "try": "tries"}
 _MOST_NAMED = 3
+_TRIFLE = 1.2
 _FEWEST_SCATTERED = 3
 """So many trifles of one kind, each in a place of its own, are said together."""
 
@@ -49,13 +50,18 @@ def faults(comparison: Comparison, slips: Iterable[Slip]) -> Iterator[Fault]:
     groups = _neighbours(by_verdict["wrong"])
     group_of = {slip.bar: group for group in groups for slip in group}
     for verdict in ("missed", "extra"):
-        trifles: list[list[Slip]] = []
+        apart = []
         for group in _neighbours(by_verdict[verdict]):
-            if all(slip.bar in group_of for slip in group):
-                for slip in group:
-                    group_of[slip.bar].append(slip)
-            else:
-                (trifles if _weight(comparison, group) < 1 else groups).append(group)
+            shared = [slip for slip in group if slip.bar in group_of]
+            wrong = sum(slip.verdict == "wrong" for bar in {slip.bar for slip in shared} for slip in group_of[bar])
+            if len(group) > len(shared) + _MOST_NAMED and len(group) > 2 * wrong:
+                shared = []
+            for slip in shared:
+                group_of[slip.bar].append(slip)
+            apart += [slip for slip in group if slip not in shared]
+        trifles: list[list[Slip]] = []
+        for group in _neighbours(apart):
+            (trifles if _weight(comparison, group) < _TRIFLE else groups).append(group)
         if len(trifles) < _FEWEST_SCATTERED:
             groups += trifles
         else:
@@ -100,12 +106,16 @@ def _fault(comparison: Comparison, slips: list[Slip]) -> Fault:
     kind, distinct = _KIND_OF[slips[0].verdict], _distinct(slips)
     own = [slip for slip in distinct if slip.verdict == slips[0].verdict]
     opening = comparison.where({slip.visit for slip in slips})
-    one_chord = len({slip.note.onset_q for slip in distinct}) == 1
+    one_chord = len({slip.note.onset_q for slip in own}) == 1
     if comparison.score.performed:
         opening = f"At {clock_text(slips[0].time_s)}" if one_chord else opening
     elif one_chord:
         opening += f", {beat_words(comparison.score, slips[0].note)},"
-    sentences = [_what_happened(comparison, own, one_chord=one_chord) + _how_often(comparison, slips) + "."]
+    sentences = [
+        _what_happened(comparison, own, one_chord=one_chord)
+        + _how_often(comparison, [slip for slip in slips if slip.verdict == slips[0].verdict])
+        + "."
+    ]
     advice = ""
     if kind is _WRONG and len(own) == 1:
         advice = _ONE_WRONG_ADVICE
@@ -153,8 +163,13 @@ def _what_happened(comparison: Comparison, slips: list[Slip], *, one_chord: bool
     for slip in _examples(slips):
         by_place["" if one_chord else _place(comparison, slip, slips)].append(name(slip))
     examples = [listed(names) + place for place, names in by_place.items()]
-    several = f"{all_of_them}, such as " if len(slips) > _MOST_NAMED else ""
-    return f"{subject} {verb} {several}{', and '.join(examples) if len(examples) == 2 else listed(examples)}"
+    named = ", and ".join(examples) if len(examples) == 2 and " and " in " ".join(examples) else listed(examples)
+    if len(slips) > _MOST_NAMED:
+        return f"{subject} {verb} {all_of_them}, such as {named}"
+    if len({slip.bar for slip in slips}) > 1:
+        return f"{subject} {verb} {all_of_them}: {named}"
+    holding = f" instead of holding {'it' if len(slips) == 1 else 'them'}"
+    return f"{subject} {verb} {named}{holding * all(slip.manner == 'held' for slip in slips)}"
 
 
 def _phrases(slips: list[Slip], *, measured: bool) -> tuple[str, str, str, Callable[[Slip], str]]:
@@ -167,7 +182,7 @@ def _phrases(slips: list[Slip], *, measured: bool) -> tuple[str, str, str, Calla
         return subject, verb, counted(count, "note"), lambda it: it.written_name
     manners = {slip.manner for slip in slips}
     if manners == {"held"}:
-        return "you", "strike", f"held notes again {times(count)}", lambda it: f"{it.played_name} a second time"
+        return "you", "repeat", counted(count, "held note"), lambda it: it.played_name
     if manners == {"brushed"}:
         return (
             "you",
@@ -182,7 +197,7 @@ def _phrases(slips: list[Slip], *, measured: bool) -> tuple[str, str, str, Calla
             f"a wrong key first {times(count)}",
             lambda it: f"{it.played_name} before {it.written_name}",
         )
-    article = "an extra " if count <= _MOST_NAMED else ""
+    article = "an extra " if count <= _MOST_NAMED and len({slip.bar for slip in slips}) == 1 else ""
     return "you", "play", counted(count, "extra note"), lambda it: article + it.played_name
 
 

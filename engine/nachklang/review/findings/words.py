@@ -1,6 +1,7 @@
 """Notes, beats and lists, as a teacher says them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from nachklang.music.keys import is_black, pitch_name
 from nachklang.score.score import STEP_SEMITONES, Score, ScoreNote, Spelling, alter_in_key
@@ -28,7 +29,12 @@ def listed(names: Iterable[str]) -> str:
 
 def note_name(note: ScoreNote) -> str:
     """As it is printed, with its octave."""
-    return f"{note.spelling.name}{note.spelling.octave}" if note.spelling else pitch_name(note.pitch)
+    return _printed(note.spelling) if note.spelling else pitch_name(note.pitch)
+
+
+def _printed(spelling: Spelling) -> str:
+    natural = "♮" if spelling.key_alter and not spelling.alter else ""
+    return f"{spelling.name}{natural}{spelling.octave}"
 
 
 def key_name(pitch: int, near: ScoreNote) -> str:
@@ -49,7 +55,7 @@ def key_name(pitch: int, near: ScoreNote) -> str:
             (each.alter < 0) == (written.fifths < 0),
         ),
     )
-    return f"{best.name}{best.octave}"
+    return _printed(replace(best, fifths=written.fifths))
 
 
 def beat_words(score: Score, note: ScoreNote) -> str:
