@@ -6,7 +6,7 @@ import pytest
 import soundfile
 from hypothesis import settings
 
-from benchmarks.servers import jack_server, pulse_server
+from benchmarks.servers import NO_ALSA_DEVICES, jack_server, pulse_server
 from nachklang import analyze_file
 from nachklang.live.demo import DEMO_AUDIO
 from nachklang.music.note import Note
@@ -20,7 +20,7 @@ settings.load_profile("quick")
 for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", "NACHKLANG_DEBUG"):
     os.environ.pop(name, None)
 os.environ.update(JACK_DEFAULT_SERVER="nachklang-none", JACK_NO_START_SERVER="1", ORT_DISABLE_TELEMETRY="1")
-os.environ.update(PULSE_SERVER="unix:/nonexistent", ALSA_CONFIG_PATH=os.devnull)
+os.environ.update(PULSE_SERVER="unix:/nonexistent", ALSA_CONFIG_PATH=NO_ALSA_DEVICES)
 
 
 @pytest.fixture(autouse=True)

@@ -38,6 +38,7 @@ client.close()
 time.sleep(0.05)
 """
 PLAYER_DEVICE = "PortAudio"
+NO_ALSA_DEVICES = str(Path(__file__).with_name("no_devices.conf"))
 
 
 @contextmanager
@@ -99,7 +100,7 @@ def jack_server(period: int = 512) -> Iterator["subprocess.Popen[str]"]:
     ALSA is left without devices. PortAudio would prefer its plugin for JACK, and make several clients to probe it.
     """
     with (
-        _environment(ALSA_CONFIG_PATH=os.devnull),
+        _environment(ALSA_CONFIG_PATH=NO_ALSA_DEVICES),
         _free_jack_name() as name,
         _environment(JACK_DEFAULT_SERVER=name, JACK_NO_START_SERVER="1", JACK_NO_AUDIO_RESERVATION="1"),
         running(["jackd", "-n", name, "-r", "-S", "-d", "dummy", "-r", 48_000, "-p", period]) as server,

@@ -129,6 +129,10 @@ class Worker:
         else:
             threading.Thread(target=self._reap).start()
 
+    def kill(self) -> None:
+        """End work that would not notice `close`. Any thread may call this; `reports` then ends, and `close` reaps."""
+        self._process.kill()
+
     def _reap(self) -> None:
         self._process.join(_PATIENCE_S)
         self._process.kill()
