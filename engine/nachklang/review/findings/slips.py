@@ -58,7 +58,7 @@ def faults(comparison: Comparison, slips: Iterable[Slip]) -> Iterator[Fault]:
                 shared = []
             for slip in shared:
                 group_of[slip.bar].append(slip)
-            apart += [slip for slip in group if slip not in shared]
+            apart += [slip for slip in group if not (shared and slip.bar in group_of)]
         trifles: list[list[Slip]] = []
         for group in _neighbours(apart):
             (trifles if _weight(comparison, group) < _TRIFLE else groups).append(group)
@@ -79,9 +79,12 @@ def _neighbours(slips: Iterable[Slip]) -> list[list[Slip]]:
     return groups
 
 
-def _distinct(slips: Iterable[Slip]) -> list[Slip]:
-    """The same slip in several tries is one."""
-    return list({slip.identity: slip for slip in slips}.values())
+def _repeats(slips: Iterable[Slip]) -> list[list[Slip]]:
+    """Gather the same slip from several tries."""
+    same: dict[object, list[Slip]] = defaultdict(list)
+    for slip in slips:
+        same[slip.identity].append(slip)
+    return list(same.values())
 
 
 def _tries(comparison: Comparison, slips: Sequence[Slip]) -> tuple[list[int], list[int]]:
@@ -92,18 +95,15 @@ def _tries(comparison: Comparison, slips: Sequence[Slip]) -> tuple[list[int], li
 
 def _weight(comparison: Comparison, slips: Sequence[Slip]) -> float:
     """What comes back in every try has been learnt, and what the last try mended hardly matters."""
-    same: dict[object, list[Slip]] = defaultdict(list)
-    for slip in slips:
-        same[slip.identity].append(slip)
     weights = []
-    for repeats in same.values():
+    for repeats in _repeats(slips):
         faulty, tries = _tries(comparison, repeats)
         weights.append(repeats[0].weight * len(faulty) ** 0.3 * (1 if faulty[-1] == tries[-1] else 0.7))
     return float(min(max(weights) * (sum(weights) / max(weights)) ** 0.3, 4))
 
 
 def _fault(comparison: Comparison, slips: list[Slip]) -> Fault:
-    kind, distinct = _KIND_OF[slips[0].verdict], _distinct(slips)
+    kind, distinct = _KIND_OF[slips[0].verdict], [repeats[0] for repeats in _repeats(slips)]
     own = [slip for slip in distinct if slip.verdict == slips[0].verdict]
     opening = comparison.where({slip.visit for slip in slips})
     one_chord = len({slip.note.onset_q for slip in own}) == 1
@@ -141,8 +141,8 @@ def _fault(comparison: Comparison, slips: list[Slip]) -> Fault:
 def _how_often(comparison: Comparison, slips: list[Slip]) -> str:
     """Say which times through, if the bars were played more than once and all the slips came in the same ones."""
     patterns = set()
-    for each in _distinct(slips):
-        faulty, tries = _tries(comparison, [slip for slip in slips if slip.identity == each.identity])
+    for repeats in _repeats(slips):
+        faulty, tries = _tries(comparison, repeats)
         patterns.add(tuple(visit in faulty for visit in tries))
     if len(patterns) > 1 or len(pattern := patterns.pop()) == 1:
         return ""
