@@ -12,6 +12,9 @@ from PyQt6.QtWidgets import QApplication, QWidget
 from nachklang.system.errors import NachklangError, describe
 from nachklang.system.storage import write_atomically
 
+_LEAST_POINTS = 9.75
+"""The window is read from the piano bench."""
+
 
 def _print_if_grave(kind: QtMsgType, context: object, text: str | None) -> None:
     if kind in (QtMsgType.QtCriticalMsg, QtMsgType.QtFatalMsg):
@@ -25,7 +28,11 @@ def application() -> QApplication:
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
     app = QApplication(["nachklang"])
     app.setApplicationName("Nachklang")
+    app.setDesktopFileName("nachklang")
     app.setStyle("Fusion")
+    font = app.font()
+    font.setPointSizeF(max(font.pointSizeF(), _LEAST_POINTS))
+    app.setFont(font)
     return app
 
 
@@ -39,11 +46,22 @@ def save_picture(widget: QWidget, path: Path) -> None:
     write_atomically(path, content.data().data())
 
 
-def run(window: QWidget, finished: Callable[[], bool], screenshot: Path | None = None) -> None:
-    """Show a window until it is closed or `finished` says so. A fault closes it, and is raised from here."""
+def run(
+    window: QWidget,
+    finished: Callable[[], bool],
+    screenshot: Path | None = None,
+    warn: Callable[[str], object] | None = None,
+) -> None:
+    """Show a window until it is closed or `finished` says so.
+
+    A fault goes to `warn` as one line. Without that it closes the window, and is raised from here.
+    """
     faults: list[BaseException] = []
 
     def on_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if warn and isinstance(error, Exception):
+            warn(describe(error))
+            return
         faults.append(error)
         application().exit()
 
@@ -61,8 +79,8 @@ def run(window: QWidget, finished: Callable[[], bool], screenshot: Path | None =
         application().exec()
         if screenshot and not faults:
             save_picture(window, screenshot)
-        window.close()
     finally:
+        window.close()
         sys.excepthook = usual
         timer.stop()
     for fault in faults:

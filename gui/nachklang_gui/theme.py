@@ -112,5 +112,7 @@ def mixed(ground: QColor, colour: QColor, share: float) -> QColor:
 def _style_sheet(theme: Theme) -> str:
     colours = {name: value.name() for name, value in vars(theme).items() if isinstance(value, QColor)}
     tints = {"tint": mixed(theme.panel, theme.pedal, 0.2), "warning_tint": mixed(theme.panel, theme.warning, 0.16)}
+    tints["good_tint"] = mixed(theme.panel, theme.good, 0.2)
+    folder = Path(__file__).with_name("widgets")
     sheet = Template(Path(__file__).with_name("theme.qss").read_text(encoding="utf-8"))
-    return sheet.substitute(colours | {name: tint.name() for name, tint in tints.items()})
+    return sheet.substitute(colours | {name: tint.name() for name, tint in tints.items()}, folder=folder.as_posix())

@@ -13,7 +13,7 @@ from benchmarks.context import NACHKLANG, nachklang
 from benchmarks.servers import PLAYER_DEVICE, jack_player, running
 from nachklang import load_take
 from nachklang.live.recording import recover_recordings
-from nachklang.system.settings import Settings, save_settings
+from nachklang.system.settings import Settings, save_changes
 from tests.score.writing import direction, musicxml, part, play, score_of, tune
 from tests.support import midi_peer, note_f1, strikes, wait_for
 
@@ -125,7 +125,7 @@ def test_a_full_disk_stops_the_recording_and_not_the_meters(clip, tmp_path):
 
 def test_a_window_goes_on_without_a_remembered_port_that_has_gone(jack, monkeypatch, tmp_path):
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
-    save_settings(Settings(input="system", midi_in="Clavinova", piano="disklavier-upright"))
+    save_changes(Settings(input="system", midi_in="Clavinova", piano="disklavier-upright"), Settings())
     nachklang("live", "--seconds", 0.5, "--record", tmp_path)
     assert load_take(next(tmp_path.glob("*.json"))).piano == "disklavier-upright"
 
@@ -136,3 +136,21 @@ def test_a_file_is_also_played_aloud(jack, tmp_path):
         nachklang("live", "--input", PLAYER_DEVICE, "--seconds", 2, "--record", tmp_path)
         assert demo.poll() in (None, 0)
     assert len(load_take(next(tmp_path.glob("*.json"))).notes) >= 2
+
+
+def test_a_midi_keyboard_alone_is_shown_and_its_take_outlasts_a_crash(jack, refused, tmp_path):
+    assert "no MIDI keyboard was found" in refused("live", "--input", "none")
+    with (
+        midi_peer("piano") as piano,
+        running([*NACHKLANG, "live", "--input", "none", "--record", tmp_path], piped=True) as live,
+    ):
+        live.stdout.readline()
+        piano.send("b0407f", "903c46")
+        wait_for(lambda: re.search("full .* mf C4  v70", live.stdout.readline()))
+        for _ in range(6):
+            live.stdout.readline()
+        live.kill()
+    (saved,), _ = recover_recordings()
+    assert (saved.sound, sorted(path.suffix for path in tmp_path.iterdir())) == (None, [".json", ".mid"])
+    take = load_take(saved.best)
+    assert (take.measured, [(note.pitch, note.velocity) for note in take.notes]) == (True, [(60, 70)])

@@ -6,11 +6,16 @@ import soundfile
 
 from benchmarks.servers import PLAYER_DEVICE, jack_player, jack_server, stop_server
 from nachklang import NachklangError, Note, load_take
-from nachklang.live.level_check import gain_after_check
+from nachklang.live.keyboard_loudness import KeyboardLoudness
+from nachklang.live.level_check import gain_after_check, keyboard_gain
 from nachklang.live.protocol import Setup
 from nachklang.live.realtime import RealtimeAnalyzer
+from nachklang.live.remembered import resume_listening
 from nachklang.live.session import LiveSession
 from nachklang.music.events import Events
+from nachklang.pianos.builtin import reference_piano
+from nachklang.pianos.loudness.dynamics import dynamic_mark
+from nachklang.system.settings import Settings
 from tests.support import midi_peer, wait_for
 
 
@@ -27,7 +32,7 @@ def test_the_pianos_own_midi_is_kept_apart_as_measured(jack, clip, tmp_path):
         assert struck_s == pytest.approx(session.time_s, abs=1)
         wait_for(lambda: session.time_s > struck_s + 0.3, session.poll)
     assert not load_take(session.saved[0]).notes
-    take = load_take(session.saved[0].with_suffix(".measured.json"))
+    take = load_take(session.new_takes[0].best)
     assert take.measured
     assert [(note.pitch, note.velocity) for note in take.notes] == [(60, 70)]
     assert take.pedal[-1][1] == pytest.approx(80 / 127, abs=1e-3)
@@ -38,7 +43,7 @@ def test_a_lost_device_keeps_the_take_and_is_opened_again(jack, tmp_path):
         wait_for(lambda: session.time_s > 1.2, session.poll)
         jack.terminate()
         wait_for(lambda: session.state == "lost", session.poll)
-        assert "system" in session.notices[0]
+        assert "system" in session.news[0]
         assert load_take(session.saved[0]).duration_s > 1
         stop_server(jack)
         with jack_server(1024):
@@ -76,9 +81,9 @@ def test_a_midi_port_that_goes_lets_go_and_is_opened_again(jack):
         keyboard.unplug()
         wait_for(lambda: session.measured.notes[0].release_s, session.poll)
         assert (session.state, session.measured.pedal_depth) == ("listening", 0)
-        assert "the MIDI input has gone" in session.notices.pop()
+        assert "the MIDI input has gone" in session.news.pop()
         with midi_peer("Piano") as keyboard:
-            wait_for(lambda: session.notices, session.poll)
+            wait_for(lambda: session.news, session.poll)
             keyboard.send("903e46")
             wait_for(lambda: len(session.measured.notes) == 2, session.poll)
 
@@ -94,4 +99,27 @@ def test_a_source_that_leaves_the_server_is_missed_and_found_again(jack, clip):
             print(file=player.stdin, flush=True)
             wait_for(lambda: session.heard.notes, session.poll)
             session.close()
-    assert ["has gone" in session.notices[0], "is back" in session.notices[1]] == [True, True]
+    assert ["has gone" in session.news[0], "is back" in session.news[1]] == [True, True]
+
+
+def test_a_keyboards_level_check_changes_what_is_shown_and_not_its_velocities():
+    struck = [
+        Note(pitch=69, onset_s=n, velocity=40, level_db=0, loudness_sone=reference_piano().loudness_of(69, 40))
+        for n in range(9)
+    ]
+    loudness, gain_db = KeyboardLoudness(has_profile=False), keyboard_gain(struck, None)
+    shown = loudness.shown(Events(struck), gain_db).notes + loudness.shown(Events(released=struck), 0.0).released
+    assert {(dynamic_mark(note.loudness_sone), note.velocity) for note in shown} == {("mf", 40)}
+
+
+def test_a_remembered_input_that_has_gone_gets_a_stand_in_and_a_keyboard_is_waited_for(jack):
+    begun = resume_listening(
+        Settings(input="Neumann", channel=7, midi_in="Piano", piano="sold", gains_db={"Neumann": 9})
+    )
+    with closing(begun.session) as session:
+        wait_for(lambda: session.time_s, session.poll)
+        assert (session.setup.source, session.setup.channel, session.setup.gain_db) == ("system", None, 0)
+        assert [line.split(":")[0] for line in session.notices] == ["sold", "Neumann"]
+        assert session.midi_is_away
+        with midi_peer("Piano"):
+            wait_for(lambda: not session.midi_is_away, session.poll)

@@ -1,4 +1,4 @@
-"""The live window on a JACK server, while its inputs come and go, and while its analyser is starved."""
+"""The application on a JACK server, while its inputs come and go, and while its analyser is starved."""
 
 import itertools
 import os
@@ -12,13 +12,16 @@ import psutil
 from benchmarks.context import Context, report
 from benchmarks.servers import PLAYER_DEVICE, jack_player, jack_server, running, x_server
 from nachklang.live.protocol import Setup
+from nachklang.live.remembered import Begun
 from nachklang.live.session import LiveSession
 from nachklang.midi.messages import NOTE_ON
 from nachklang.midi.ports import Port
 from nachklang.music.keys import PITCHES
 from nachklang.system.settings import Settings
 from nachklang_gui import app
-from nachklang_gui.monitor.window import MonitorWindow
+from nachklang_gui.shell.banner import Banner, Toast
+from nachklang_gui.shell.hub import Hub
+from nachklang_gui.shell.window import MainWindow
 
 _PATIENCE_S = 30
 _STARVED_S = 30
@@ -76,13 +79,14 @@ def run(context: Context) -> None:
         player.enter_context(jack_player(context.grand[0]))
         keys, others = Port("virtual:keys", "output"), set(psutil.Process().children())
         session = stack.enter_context(closing(LiveSession(Setup(source=PLAYER_DEVICE, midi_in=":keys"))))
-        window = MonitorWindow(session, Settings())
+        window = MainWindow(Hub(Settings(), Begun(session)))
         stack.callback(window.close)
         window.show()
         _seconds_until(lambda: session.time_s > 4)
 
         def shown_after_s(text: str) -> float:
-            return _seconds_until(lambda: text in window.notice.text())
+            shown: tuple[Banner, Toast] = window.banner, window.toast
+            return _seconds_until(lambda: any(text in each.text.text() for each in shown if each.isVisible()))
 
         started = time.monotonic()
         keys.close()
@@ -97,4 +101,4 @@ def run(context: Context) -> None:
         report("audio source back: listening after", _seconds_until(lambda: session.state == "listening"), "s")
         _wait(1)
         server.terminate()
-        report("server stopped: said after", _seconds_until(lambda: window.scene.banner), "s", most=1)
+        report("server stopped: said after", _seconds_until(window.banner.isVisible), "s", most=1)

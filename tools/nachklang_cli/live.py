@@ -3,12 +3,15 @@
 import argparse
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
 from nachklang.live.following import Following
-from nachklang.live.protocol import Setup
-from nachklang.live.recording import Recovered, recover_recordings
+from nachklang.live.protocol import NO_INPUT, Setup
+from nachklang.live.recording import recover_recordings
+from nachklang.live.remembered import Begun, as_last_time
 from nachklang.live.session import LiveSession
 from nachklang.pianos.library import find_piano
 from nachklang.system.clock import clock_text
@@ -24,8 +27,10 @@ from nachklang_gui.display import draw_offscreen, has_display
 
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "live", "show the pedal and each note's loudness as the piano is played", run)
-    parser.add_argument("--input", metavar="DEVICE|FILE", help="an audio input, or a recording to play in real time")
-    parser.add_argument("--midi-in", metavar="PORT", help="also show the notes and pedal that the piano itself sends")
+    parser.add_argument(
+        "--input", metavar="DEVICE|FILE|none", help="an audio input, a recording to play, or none for MIDI alone"
+    )
+    parser.add_argument("--midi-in", metavar="PORT", help="show the notes and pedal that the piano itself sends")
     add_analysis_options(parser)
     parser.add_argument("--score", type=Path, metavar="FILE", help="follow this score: MusicXML, MXL or MIDI")
     parser.add_argument(
@@ -51,16 +56,14 @@ def run(args: argparse.Namespace) -> int:
     settings = usable_settings()
     if args.record:
         make_folder(args.record)
-    opener = _open_as_last_time if windowed and args.input is None else _open
     with stop_requests() as asked_to_stop, ExitStack() as cleanup:
         following = None
         if args.score or args.against:
             following = cleanup.enter_context(closing(Following(args.score, args.against)))
-        session = cleanup.enter_context(closing(opener(args, settings)))
-        recovered, unrecovered = recover_recordings()
-        for each in recovered:
-            warn(str(each))
-        session.notices += unrecovered
+        begun = _open(args, settings, windowed=windowed)
+        session = cleanup.enter_context(closing(begun.session))
+        for each in begun.recovered:
+            warn(each.recovery_text)
         unreadable = _score_trouble(following)
         if unreadable and not args.record:
             raise NachklangError(unreadable)
@@ -72,11 +75,11 @@ def run(args: argparse.Namespace) -> int:
             return asked_to_stop() or (args.seconds is not None and session.time_s >= args.seconds)
 
         if windowed or args.screenshot:
-            _show_window(session, settings, args, finished, following, recovered)
+            _show_window(begun, settings, args, finished, following)
         else:
             session.wait_until_open()
             show_meters(session, finished, following)
-    for notice in session.notices:
+    for notice in (*session.news, *session.notices):
         warn(notice)
     if session.state == "failed":
         raise NachklangError(session.trouble)
@@ -94,63 +97,45 @@ def _score_trouble(following: Following | None) -> str | None:
 
 
 def _source(name: str | None) -> Path | str | None:
-    is_file = name and (Path(name).is_file() or Path(name).suffix.lower() in AUDIO_SUFFIXES)
+    is_file = name and name != NO_INPUT and (Path(name).is_file() or Path(name).suffix.lower() in AUDIO_SUFFIXES)
     return Path(name) if name and is_file else name
 
 
-def _open_as_last_time(args: argparse.Namespace, settings: Settings) -> LiveSession:
-    """A window takes up where it left off, less any piano, port or input that has gone."""
-    names, troubles = ("input", "channel", "midi_in", "piano"), []
-    remembered = {name: value for name in names if getattr(args, name) is None and (value := getattr(settings, name))}
-    while remembered:
-        try:
-            session = _open(argparse.Namespace(**vars(args) | remembered), settings)
-            session.wait_until_open()
-            break
-        except NachklangError as error:
-            troubles.append(f"{error}; going on without it")
-            # An error begins with the name of what failed.
-            gone = [name for name, value in remembered.items() if str(error).startswith(f"{value}:")] or names
-            remembered = {
-                k: v for k, v in remembered.items() if k not in gone and (k != "channel" or "input" not in gone)
-            }
-    else:
-        session = _open(args, settings)
-    args.piano = remembered.get("piano", args.piano)
-    session.notices += troubles
-    return session
-
-
-def _open(args: argparse.Namespace, settings: Settings) -> LiveSession:
-    setup = Setup(
-        source=_source(args.input),
-        channel=args.channel,
-        midi_in=args.midi_in,
-        piano=None if args.piano is None else find_piano(args.piano),
-        gain_db=args.gain or 0.0,
-        audible=not args.mute,
-    )
-    return LiveSession(setup, args.record, settings.gains_db if args.gain is None else {})
+def _open(args: argparse.Namespace, settings: Settings, *, windowed: bool) -> Begun:
+    """A window takes up where it left off, less any piano or input that has gone."""
+    name, source, troubles = args.piano, _source(args.input), list[str]()
+    piano = None if name is None else find_piano(name)
+    if source == NO_INPUT and args.channel:
+        raise NachklangError("--channel needs an audio input, and --input is none")
+    setup = Setup(source=source, channel=args.channel, midi_in=args.midi_in, piano=piano, audible=not args.mute)
+    if windowed and source in (None, NO_INPUT):
+        setup, name, troubles = as_last_time(setup, name, settings)
+    gains_db = settings.gains_db if args.gain is None else {}
+    session = LiveSession(replace(setup, gain_db=args.gain or 0.0), args.record, gains_db)
+    recovered, unrecovered = recover_recordings()
+    session.notices += [*troubles, *unrecovered]
+    return Begun(session, name, recovered)
 
 
 def _show_window(
-    session: LiveSession,
+    begun: Begun,
     settings: Settings,
     args: argparse.Namespace,
     finished: Callable[[], bool],
     following: Following | None,
-    recovered: list[Recovered],
 ) -> None:
     # Qt loads while the other process loads the models.
     from nachklang_gui import app
-    from nachklang_gui.monitor.recovery import offer_recovered
-    from nachklang_gui.monitor.window import MonitorWindow
+    from nachklang_gui.shell.running import run_application
 
     app.application()
-    window = MonitorWindow(session, settings, args.piano, following)
-    session.wait_until_open()
-    if recovered:
-        window.show()
-        offer_recovered(window, recovered, window.play)
-    unattended = app.is_offscreen() or args.seconds is not None or args.screenshot
-    app.run(window, lambda: finished() or bool(unattended and session.is_over), args.screenshot)
+    import_module("nachklang_gui.play.page")
+    session = begun.session
+    is_unattended = app.is_offscreen() or args.seconds is not None or args.screenshot
+    if is_unattended or args.input or args.midi_in or args.record:
+        session.wait_until_open()
+
+    def is_done() -> bool:
+        return finished() or bool(is_unattended and session.is_over)
+
+    run_application(settings, "play", following, finished=is_done, screenshot=args.screenshot, begun=begun)

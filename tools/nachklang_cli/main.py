@@ -1,7 +1,6 @@
 """Parse the command line, and turn every failure into one line."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -11,9 +10,25 @@ from typing import NoReturn
 import nachklang
 from nachklang.system.errors import NachklangError, describe
 from nachklang.system.libraries import missing_library
+from nachklang_cli.console import command_line, prepare_output
 from nachklang_cli.output import MISTAKE, warn
+from nachklang_gui.display import has_display
 
-_COMMANDS = ("app", "demo", "live", "devices", "analyze", "review", "takes", "piano", "transfer", "thru", "plugin")
+_COMMANDS = (
+    "app",
+    "demo",
+    "live",
+    "devices",
+    "doctor",
+    "analyze",
+    "review",
+    "takes",
+    "piano",
+    "transfer",
+    "thru",
+    "plugin",
+    "shortcut",
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,13 +51,18 @@ def build_parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _run(arguments: Sequence[str]) -> int:
+    if not arguments and has_display():
+        arguments = ["app"]
+    args = build_parser(arguments).parse_args(arguments)
+    return int(args.run(args) or 0)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    prepare_output()
     try:
-        arguments = sys.argv[1:] if arguments is None else arguments
-        args = build_parser(arguments).parse_args(arguments)
-        status = int(args.run(args) or 0)
+        arguments = command_line() if arguments is None else arguments
+        status = _run(arguments)
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:

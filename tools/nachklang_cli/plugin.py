@@ -11,7 +11,6 @@ from nachklang.plugin_backend.host import channel_to_host, end_with_host
 from nachklang.plugin_backend.protocol import PROTOCOL
 from nachklang.plugin_backend.registration import register
 from nachklang.system.errors import NachklangError, describe
-from nachklang.system.settings import save_settings
 from nachklang.system.workers import do_without_scipy
 from nachklang_cli.options import Commands, add_command
 from nachklang_cli.output import MISTAKE, say, usable_settings, warn
@@ -55,24 +54,20 @@ def _window_process(feed: "Feed", piano: str | None, gain_db: float) -> None:
 
 def _show_window(feed: "Feed", piano: str | None, gain_db: float) -> None:
     from nachklang.live.protocol import Setup
+    from nachklang.live.remembered import Begun
     from nachklang.live.session import LiveSession
     from nachklang_gui.display import has_display
 
     if not has_display():
         raise NachklangError("there is no display for the window")
     settings, backend = usable_settings(), multiprocessing.parent_process()
-    usual_input = settings.input, settings.channel
     setup = Setup(source=feed.name, feed=feed, piano=find_piano(piano) if piano else None, gain_db=gain_db)
     with stop_requests() as asked_to_stop, closing(LiveSession(setup, None, settings.gains_db)) as session:
         # Qt loads while the other process loads the models.
-        from nachklang_gui import app
-        from nachklang_gui.monitor.window import MonitorWindow
+        from nachklang_gui.shell.running import run_application
 
-        app.application()
-        window = MonitorWindow(session, settings, piano)
-        window.setWindowTitle(f"Nachklang – {feed.name}")
-        app.run(window, lambda: asked_to_stop() or not (backend and backend.is_alive()))
-    # `nachklang live` takes up the last input, and cannot open this one.
-    if settings.input == feed.name:
-        settings.input, settings.channel = usual_input
-        save_settings(settings)
+        def finished() -> bool:
+            return asked_to_stop() or not (backend and backend.is_alive())
+
+        title = f"Nachklang – {feed.name}"
+        run_application(settings, "play", finished=finished, begun=Begun(session, piano), title=title)

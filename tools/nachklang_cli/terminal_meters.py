@@ -27,7 +27,8 @@ def _wanted(following: Following) -> str:
 
 
 def meter_line(session: LiveSession, following: Following | None = None) -> str:
-    depth, note, level = session.heard.pedal_depth, session.heard.leading_note(session.time_s), session.level
+    trail = session.measured if session.is_midi_only else session.heard
+    depth, note, level = trail.pedal_depth, trail.leading_note(session.time_s), session.level
     loudness = f"{_bar(0, 6)} {'':11}"
     if note:
         bar = _bar((1 + 5 * dynamic_position(note.loudness_sone)) / 6, 6)
@@ -36,6 +37,8 @@ def meter_line(session: LiveSession, following: Following | None = None) -> str:
     if following:
         parts.insert(1, f"{following.place_text():14}")
         parts.append(_wanted(following))
+    if session.is_midi_only:
+        return "  ".join(filter(None, parts))
     parts.append(ADVICE[level.warning] if level.warning else f"in {level.peak_db:3.0f} dB")
     if session.dropouts:
         parts.append(f"drop-outs {session.dropouts}")
@@ -55,12 +58,14 @@ def show_meters(session: LiveSession, finished: Callable[[], bool], following: F
             session.notices += [*following.notices, *filter(None, [following.trouble])]
             following.notices.clear()
             following = None if following.trouble else following
+        session.notices += session.news
+        session.news.clear()
         if session.notices and in_place:
             print("\r" + " " * width, end="\r", flush=True)
         while session.notices:
             warn(session.notices.pop(0))
-        if session.state == "listening" and time.monotonic() - drawn_at >= (0.05 if in_place else 0.25):
-            drawn_at, width = time.monotonic(), shutil.get_terminal_size().columns - 1
+        if session.state == "listening" and time.perf_counter() - drawn_at >= (0.05 if in_place else 0.25):
+            drawn_at, width = time.perf_counter(), shutil.get_terminal_size().columns - 1
             line = meter_line(session, following)
             print("\r" + line[:width].ljust(width) if in_place else line, end="" if in_place else "\n", flush=True)
     if in_place:

@@ -1,7 +1,5 @@
 """The listening process: read the source, analyse, record, and report to the owner."""
 
-import itertools
-import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from multiprocessing.connection import Connection
@@ -21,36 +19,33 @@ from nachklang.audio.wave_writer import WaveWriter
 from nachklang.live import protocol
 from nachklang.live.midi_input import MidiInput
 from nachklang.live.realtime import RealtimeAnalyzer
+from nachklang.live.recording import new_sound_path
 from nachklang.music.events import Events
 from nachklang.system.errors import NachklangError
 
 _POLL_S = 0.003
 
 
-def _free_wave_path(folder: Path, stem: str) -> Path:
-    stems = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    kinds = ("wav", "json", "mid", "measured.json", "measured.mid")
-    return next(folder / f"{s}.wav" for s in stems if not any((folder / f"{s}.{kind}").exists() for kind in kinds))
-
-
-def _open_source(setup: protocol.Setup) -> FilePlayer | FeedInput | Microphone:
+def _open_source(setup: protocol.Setup, *, again: bool) -> FilePlayer | FeedInput | Microphone:
     if isinstance(setup.source, Path):
         return FilePlayer(setup.source, setup.channel)
     if setup.feed and setup.source == setup.feed.name:
         return FeedInput(setup.feed)
-    return Microphone(setup.source, setup.channel)
+    return Microphone(setup.source, setup.channel, again=again)
 
 
 class Monitor:
     def __init__(self, setup: protocol.Setup, start_s: float, owner: Connection, cleanup: ExitStack) -> None:
         self._owner, self._setup, self._start_s = owner, setup, start_s
         self._report: Callable[[protocol.Report], None] = owner.send
-        source = self._source = _open_source(setup)
+        source = self._source = self._open()
         cleanup.callback(source.close)
         self._wave: WaveWriter | None = None
+        self._remark: str | None = None
         self._midi = self._speaker = None
         if setup.midi_in is not None:
-            midi = MidiInput(setup.midi_in, setup.piano, lambda: start_s + source.now_s(), may_be_away=start_s > 0)
+            may_be_away = start_s > 0 or "midi_in" in setup.remembered
+            midi = MidiInput(setup.midi_in, setup.piano, lambda: start_s + source.now_s(), may_be_away=may_be_away)
             self._midi = cleanup.enter_context(closing(midi))
         self._realtime = RealtimeAnalyzer(source.sample_rate, setup.piano, setup.gain_db, start_s)
         self._meter, self._level = InputMeter(source.sample_rate), InputLevel()
@@ -59,6 +54,18 @@ class Monitor:
             with suppress(NachklangError):
                 speaker = Speaker(source.sample_rate, 1 if setup.channel else source.channel_count)
                 self._speaker = cleanup.enter_context(closing(speaker))
+
+    def _open(self) -> FilePlayer | FeedInput | Microphone:
+        try:
+            return _open_source(self._setup, again=self._start_s > 0)
+        except NachklangError as error:
+            if self._start_s or "source" not in self._setup.remembered:
+                raise
+            with suppress(NachklangError):
+                default = Microphone(None, None)
+                self._report(protocol.StandingIn(f"{error}; listening to {default.name} instead"))
+                return default
+            raise
 
     def run(self) -> None:
         """Listen until the source ends or the owner says stop."""
@@ -70,6 +77,8 @@ class Monitor:
             while self._obey() and (block := source.read()) is not None:
                 if len(block):
                     self._hear(block)
+                self._pass_on_remark()
+            self._pass_on_remark()
         finally:
             heard = Events()
             self._realtime.finish(heard)
@@ -77,6 +86,12 @@ class Monitor:
                 self._tick(heard, 0)
             finally:
                 self._stop_recording()
+
+    def _pass_on_remark(self) -> None:
+        remark = None if isinstance(self._source, FeedInput) else self._source.remark
+        if remark and remark != self._remark:
+            self._report(protocol.Notice(remark))
+        self._remark = remark
 
     def _obey(self) -> bool:
         """Sleep until the next frame is due, carry out the owner's commands, and return whether to go on."""
@@ -113,20 +128,19 @@ class Monitor:
     def _tick(self, heard: Events, clipped: int) -> None:
         measured = Events()
         if self._midi and (news := self._midi.read(measured)):
-            self._report(protocol.Notice(news))
+            self._report(protocol.Notice(news, of_midi=True))
         known, self._dropouts = self._dropouts, self._source.dropouts + self._realtime.skips
-        self._report(
-            protocol.Tick(self._realtime.time_s, self._level, self._dropouts - known, clipped, heard, measured)
-        )
+        dropouts, away = self._dropouts - known, bool(self._midi and self._midi.is_away)
+        self._report(protocol.Tick(self._realtime.time_s, self._level, dropouts, clipped, heard, measured, away))
 
     def _record(self, folder: Path | None) -> None:
         self._stop_recording()
         if not folder:
             return
         source = self._setup.source
-        stem = source.stem if isinstance(source, Path) else time.strftime("take-%Y-%m-%d-%H%M%S")
+        stem = source.stem if isinstance(source, Path) else None
         try:
-            self._wave = WaveWriter(_free_wave_path(folder, stem), self._source.sample_rate)
+            self._wave = WaveWriter(new_sound_path(folder, stem), self._source.sample_rate)
         except (NachklangError, OSError) as error:
             self._report(protocol.RecordingEnded(str(error)))
         else:

@@ -8,11 +8,13 @@ from nachklang.audio.meter import InputLevel
 from nachklang.music.events import Events
 from nachklang.pianos.profile import Profile
 
+NO_INPUT = "none"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     source: Path | str | None = None
-    """A recording, a device's name, or the default device."""
+    """A recording, a device's name, None for the default device, or NO_INPUT where MIDI is the whole input."""
     channel: int | None = None
     midi_in: str | None = None
     piano: Profile | None = None
@@ -21,6 +23,9 @@ class Setup:
     """Whether a recording is also played aloud."""
     feed: Feed | None = None
     """Sound from another program, which is heard when `source` is its name."""
+    remembered: frozenset[str] = frozenset()
+    """Which of "source" and "midi_in" are only the last run's. The default device stands in for such a source if it
+    has gone, and such a port is waited for."""
 
 
 @dataclass(frozen=True)
@@ -61,11 +66,13 @@ class Tick:
     """Both counts are of what is new in this tick."""
     heard: Events
     measured: Events
+    midi_is_away: bool = False
 
 
 @dataclass(frozen=True)
 class RecordingBegan:
     path: Path
+    """The sound's. With NO_INPUT it only names the take."""
     time_s: float
 
 
@@ -77,6 +84,15 @@ class RecordingEnded:
 @dataclass(frozen=True)
 class Notice:
     text: str
+    of_midi: bool = False
+    """It says that the MIDI input has gone or is back."""
+
+
+@dataclass(frozen=True)
+class StandingIn:
+    """The default device is about to be opened in place of a remembered one."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -85,4 +101,4 @@ class Ended:
 
 
 Command = Pause | SetGain | Record | Stop
-Report = Opened | Tick | RecordingBegan | RecordingEnded | Notice | Ended
+Report = Opened | Tick | RecordingBegan | RecordingEnded | Notice | StandingIn | Ended

@@ -1,26 +1,54 @@
 """Keep the events of a live recording, and save them beside its sound: at its end, or after a crash."""
 
+import itertools
+import time
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from nachklang.live.journal import Entry, Journal
-from nachklang.live.protocol import Setup, Tick
+from nachklang.live.protocol import NO_INPUT, Setup, Tick
 from nachklang.midi.take_export import save_take_and_midi
 from nachklang.music.events import Events, Trail
 from nachklang.music.note import Note
+from nachklang.music.take import Take
 from nachklang.system.clock import clock_text
 from nachklang.system.errors import NachklangError, file_errors
 
 _WRITE_EVERY_S = 0.5
 
 
+def new_sound_path(folder: Path, stem: str | None = None, taken: Path | None = None) -> Path:
+    """Name a take, after the clock unless there is a `stem`, so that none of its files is there already."""
+    stem = stem or time.strftime("take-%Y-%m-%d-%H%M%S")
+    stems = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    kinds = ("wav", "json", "mid", "measured.json", "measured.mid")
+    free = (folder / f"{s}.wav" for s in stems if not any((folder / f"{s}.{kind}").exists() for kind in kinds))
+    return next(path for path in free if path != taken)
+
+
+@dataclass(frozen=True)
+class SavedTake:
+    path: Path
+    """STEM.json, which every recording leaves."""
+    best: Path
+    """The take to review: what the piano itself sent, if it sent any notes."""
+    sound: Path | None
+    """None without a microphone, or if it heard nothing of what the piano sent."""
+    duration_s: float
+    note_count: int
+
+    @property
+    def recovery_text(self) -> str:
+        length = clock_text(self.duration_s)
+        return f"{self.sound or self.best}: this recording was interrupted, and its {length} are saved"
+
+
 class Recording:
     def __init__(self, path: Path, start_s: float, setup: Setup, heard_depth: float, measured_depth: float) -> None:
         self.path, self.start_s = path, start_s
         piano, with_midi = setup.piano.name if setup.piano else None, setup.midi_in is not None
-        self._journal = Journal.begin(
-            {"sound": str(path.absolute()), "start_s": start_s, "piano": piano, "with_midi": with_midi}
-        )
+        header = {"sound": str(path.absolute()), "start_s": start_s, "piano": piano, "with_midi": with_midi}
+        self._journal = Journal.begin(header | {"midi_only": setup.source == NO_INPUT})
         self._heard, self._measured = Events(pedal=[(0.0, heard_depth)]), Events(pedal=[(0.0, measured_depth)])
         self._end_s = self._written_s = start_s
         self._dropouts = self._clipped = 0
@@ -39,46 +67,48 @@ class Recording:
         self._journal.add(totals | {"heard": asdict(self._heard), "measured": asdict(self._measured)})
         self._heard, self._measured, self._written_s = Events(), Events(), self._end_s
 
-    def save(self) -> Path:
-        """Return the take's path. One that cannot be saved now is recovered at the next start."""
+    def save(self) -> SavedTake:
+        """A take that cannot be saved now is recovered at the next start."""
         self._write()
         try:
             with file_errors(self.path, "save the take of"):
-                _save(*self._journal.entries())
+                saved = _save(self.path, *self._journal.entries())
             self._journal.discard()
         finally:
             self._journal.leave()
-        return self.path.with_suffix(".json")
+        return saved
 
 
-def _save(header: Entry, *entries: Entry) -> float:
-    """Return the take's length. A take that is there already, perhaps from `analyze`, stays."""
-    sound, last = Path(header["sound"]), entries[-1]
-    for kind in ("heard", "measured") if header["with_midi"] else ("heard",):
+def _save(sound: Path, header: Entry, *entries: Entry) -> SavedTake:
+    """A take that is there already, perhaps from `analyze`, stays."""
+    last, midi_only = entries[-1], header.get("midi_only")
+
+    def take_of(kind: str) -> Take:
         trail = Trail()
         for events in (entry[kind] for entry in entries):
             notes, released = ([Note(**note) for note in events[part]] for part in ("notes", "released"))
             trail.add(Events(notes, released, [(time_s, depth) for time_s, depth in events["pedal"]]))
-        take = replace(trail.as_take(sound.name, header["start_s"], last["end_s"]), piano=header["piano"])
-        if kind == "heard":
-            take, stem = replace(take, dropouts=last["dropouts"], clipped_samples=last["clipped_samples"]), sound.stem
-        else:
-            take, stem = replace(take, measured=True), f"{sound.stem}.measured"
+        take = trail.as_take(f"{sound.stem}.mid" if midi_only else sound.name, header["start_s"], last["end_s"])
+        return replace(take, piano=header["piano"], measured=kind == "measured")
+
+    def keep(take: Take, stem: str) -> Path:
         if not all((sound.parent / f"{stem}.{suffix}").exists() for suffix in ("json", "mid")):
             save_take_and_midi(take, sound.parent, stem)
-    return take.duration_s
+        return sound.parent / f"{stem}.json"
+
+    measured = take_of("measured")
+    if midi_only:
+        path = keep(measured, sound.stem)
+        return SavedTake(path, path, None, measured.duration_s, len(measured.notes))
+    heard = replace(take_of("heard"), dropouts=last["dropouts"], clipped_samples=last["clipped_samples"])
+    path = keep(heard, sound.stem)
+    own = keep(measured, f"{sound.stem}.measured") if header["with_midi"] else path
+    if measured.notes:
+        return SavedTake(path, own, sound if heard.notes else None, heard.duration_s, len(measured.notes))
+    return SavedTake(path, path, sound, heard.duration_s, len(heard.notes))
 
 
-@dataclass(frozen=True)
-class Recovered:
-    sound: Path
-    duration_s: float
-
-    def __str__(self) -> str:
-        return f"{self.sound}: this recording was interrupted, and its {clock_text(self.duration_s)} are saved"
-
-
-def recover_recordings() -> tuple[list[Recovered], list[str]]:
+def recover_recordings() -> tuple[list[SavedTake], list[str]]:
     """Finish the takes that a crash or a full disk left unsaved. Return them, and a line for each that failed."""
     recovered, troubles = [], []
     for journal in Journal.abandoned():
@@ -87,8 +117,8 @@ def recover_recordings() -> tuple[list[Recovered], list[str]]:
             sound = Path(header["sound"])
             if not sound.parent.is_dir():
                 continue  # its drive may be plugged in again
-            if entries and sound.exists():
-                recovered.append(Recovered(sound, _save(header, *entries)))
+            if entries and (header.get("midi_only") or sound.exists()):
+                recovered.append(_save(sound, header, *entries))
         except NachklangError as error:
             troubles.append(f"{error}; this interrupted take will be tried again at the next start")
             continue

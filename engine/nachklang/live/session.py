@@ -10,7 +10,8 @@ from typing import Literal
 
 from nachklang.audio.meter import InputLevel
 from nachklang.live import protocol
-from nachklang.live.recording import Recording
+from nachklang.live.keyboard_loudness import KeyboardLoudness
+from nachklang.live.recording import Recording, SavedTake
 from nachklang.music.events import Trail
 from nachklang.pianos.profile import outdated
 from nachklang.system.errors import NachklangError, describe
@@ -25,9 +26,15 @@ def _listen(owner: Connection, setup: protocol.Setup, start_s: float) -> None:
     do_without_scipy()
     with ExitStack() as cleanup:
         try:
-            from nachklang.live.monitor import Monitor  # only this process needs the models
+            # Only this process needs them, and only the second needs the models.
+            if setup.source == protocol.NO_INPUT:
+                from nachklang.live.midi_monitor import MidiMonitor
 
-            Monitor(setup, start_s, owner, cleanup).run()
+                MidiMonitor(setup, start_s, owner, cleanup).run()
+            else:
+                from nachklang.live.monitor import Monitor
+
+                Monitor(setup, start_s, owner, cleanup).run()
         except Exception as error:
             owner.send(protocol.Ended(describe(error)))
         else:
@@ -44,7 +51,11 @@ class LiveSession:
         self._gains_db = {} if gains_db is None else gains_db
         self.notices: list[str] = []
         """Lines for the user, who takes them off the list."""
+        self.news: list[str] = []
+        """The same for an input that has gone or is back, which `trouble` and `midi_is_away` also tell."""
         self.saved: list[Path] = []
+        self.new_takes: list[SavedTake] = []
+        """What more is known of those, for the owner to take off the list."""
         self.recording: Recording | None = None
         self.recording_trouble: str | None = None
         self._worker: Worker | None = None
@@ -59,7 +70,8 @@ class LiveSession:
         self.trouble: str | None = None
         self.source: protocol.Opened | None = None
         self.heard, self.measured = Trail(), Trail()
-        self.level = InputLevel()
+        self._keyboard = KeyboardLoudness(has_profile=setup.piano is not None)
+        self.level, self.midi_is_away = InputLevel(), False
         self.time_s = self._trimmed_s = self._retry_at = 0.0
         self.dropouts = self.note_count = 0
         self._start_worker()
@@ -67,7 +79,7 @@ class LiveSession:
     def poll(self, wait_s: float = 0.0) -> None:
         if self._worker:
             self._take_reports(self._worker, wait_s)
-        elif self.state == "lost" and time.monotonic() > self._retry_at:
+        elif self.state == "lost" and time.perf_counter() > self._retry_at:
             self._start_worker()
         elif wait_s:
             time.sleep(wait_s)
@@ -92,6 +104,21 @@ class LiveSession:
         self._send(protocol.Record(folder))
 
     @property
+    def is_midi_only(self) -> bool:
+        return self.setup.source == protocol.NO_INPUT
+
+    @property
+    def played(self) -> Trail:
+        """The best that is known of the playing: what the piano sends, if it does."""
+        return self.measured if self.is_midi_only or self.measured.notes else self.heard
+
+    @property
+    def gain_key(self) -> str | None:
+        """The device that a level check is remembered for."""
+        source = self.setup.midi_in if self.is_midi_only else self.setup.source
+        return source if isinstance(source, str) else None
+
+    @property
     def is_over(self) -> bool:
         return self.state in ("ended", "failed")
 
@@ -104,8 +131,8 @@ class LiveSession:
         if not self._worker:
             return
         self._send(protocol.Stop())
-        deadline = time.monotonic() + (0 if self.state == "starting" else _STOP_S)
-        while self._worker and time.monotonic() < deadline:
+        deadline = time.perf_counter() + (0 if self.state == "starting" else _STOP_S)
+        while self._worker and time.perf_counter() < deadline:
             self.poll(0.05)
         self._end(None)
 
@@ -125,8 +152,11 @@ class LiveSession:
                     self._add(report)
                 case protocol.Opened():
                     self._opened(report)
-                case protocol.Notice(text):
+                case protocol.StandingIn(text):
+                    self.setup = replace(self.setup, source=None, channel=None)
                     self.notices.append(text)
+                case protocol.Notice(text, of_midi):
+                    (self.news if of_midi else self.notices).append(text)
                 case protocol.RecordingBegan(path, time_s):
                     depths = self.heard.pedal_depth, self.measured.pedal_depth
                     self.recording, self.recording_trouble = Recording(path, time_s, self.setup, *depths), None
@@ -135,24 +165,26 @@ class LiveSession:
                 case protocol.Ended(trouble):
                     self._end(trouble)
         if worker.gone and self._worker:
-            name = self.source.name if self.source else self.setup.source or "the default input"
+            name = self.gain_key or self.setup.source or "the default input"
             self._end(f"{name}: listening ended abruptly; the device or its driver may have gone")
 
     def _opened(self, source: protocol.Opened) -> None:
         if self.state == "lost":
-            self.notices.append(f"{source.name}: the audio input is back")
+            self.news.append(f"{self.gain_key}: the {'MIDI' if self.is_midi_only else 'audio'} input is back")
         self.source, self.state, self.trouble = source, "listening", None
         self.setup = replace(self.setup, midi_in=source.midi_in)
         if not isinstance(self.setup.source, Path):
+            # A level check may be remembered under the name that was asked for, such as "default".
+            gain_db = self._gains_db.get(str(self.setup.source or "default"), self.setup.gain_db)
             self.setup = replace(self.setup, source=source.name)
-            self.set_gain(self._gains_db.get(source.name, self.setup.gain_db))
+            self.set_gain(self._gains_db.get(self.gain_key or "", gain_db))
 
     def _add(self, tick: protocol.Tick) -> None:
-        self.time_s, self.level = tick.time_s, tick.level
+        self.time_s, self.level, self.midi_is_away = tick.time_s, tick.level, tick.midi_is_away
         self.dropouts += tick.dropouts
-        self.note_count += len(tick.heard.notes)
+        self.note_count += len((tick.measured if self.is_midi_only else tick.heard).notes)
         self.heard.add(tick.heard)
-        self.measured.add(tick.measured)
+        self.measured.add(self._keyboard.shown(tick.measured, self.setup.gain_db if self.is_midi_only else 0.0))
         if self.recording:
             self.recording.add(tick)
         if self.time_s - self._trimmed_s > 5:
@@ -164,7 +196,8 @@ class LiveSession:
         recording, self.recording = self.recording, None
         try:
             if recording:
-                self.saved.append(recording.save())
+                self.new_takes.append(recording.save())
+                self.saved.append(self.new_takes[-1].path)
         except NachklangError as error:
             trouble = trouble or str(error)
         if trouble:
@@ -182,7 +215,7 @@ class LiveSession:
         if trouble and self.source and not isinstance(self.setup.source, Path):
             if self.state != "lost":
                 self.trouble = f"{trouble}; waiting for it"
-                self.notices.append(self.trouble)
-            self.state, self._retry_at = "lost", time.monotonic() + _RETRY_S
+                self.news.append(self.trouble)
+            self.state, self._retry_at = "lost", time.perf_counter() + _RETRY_S
         else:
             self.state, self.trouble, self._record_to = "failed" if trouble else "ended", trouble, None

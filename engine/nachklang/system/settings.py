@@ -15,6 +15,8 @@ _VERSION = 1
 
 @dataclass(kw_only=True)
 class Settings:
+    introduced: bool = False
+    """Whether the steps of the first start have been done or skipped."""
     input: str | None = None
     channel: int | None = None
     midi_in: str | None = None
@@ -26,6 +28,10 @@ class Settings:
     window_geometry: str | None = None
     takes_folder: str | None = None
     scores_folder: str | None = None
+    notation: bool = True
+    """Whether a score is shown as notation, where otherwise it is the piano roll."""
+    metronome: bool = False
+    count_in: bool = False
     thru: dict[str, str] = field(default_factory=dict)
     """What was last picked in the thru window."""
     library: dict[str, str] = field(default_factory=dict)
@@ -53,7 +59,7 @@ def load_settings() -> Settings:
         for name, kind in known.items():
             if not isinstance(document[name], get_origin(kind) if isinstance(kind, GenericAlias) else kind):  # type: ignore[arg-type]
                 raise ValueError(f"{name} cannot be {document[name]!r}")
-        settings = Settings(**{name: document[name] for name in known})
+        settings = Settings(**{"introduced": True} | {name: document[name] for name in known})
         settings.gains_db = {name: float(gain) for name, gain in settings.gains_db.items()}
         for piano in settings.nudges:
             settings.nudges_for(piano)

@@ -9,6 +9,11 @@ from nachklang_gui.widgets.controls import button, label
 _TOAST_MS = 8000
 
 
+def _as_sentence(text: str) -> str:
+    """A line that begins with the name of a file or a device keeps it as it is."""
+    return text if ": " in text else text[:1].upper() + text[1:]
+
+
 class Banner(QFrame):
     """Shows the newest problem. Dismissing it brings up the one before."""
 
@@ -30,7 +35,7 @@ class Banner(QFrame):
     def _show_newest(self) -> None:
         problems = list(self._hub.problems.values())
         if problems:
-            self.text.setText(problems[-1].text)
+            self.text.setText(_as_sentence(problems[-1].text))
             self._count.setText(f"and {len(problems) - 1} more" if problems[1:] else "")
             self.action.setText(problems[-1].action[0] if problems[-1].action else "")
             self.action.setVisible(problems[-1].action is not None)

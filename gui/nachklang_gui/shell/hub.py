@@ -7,9 +7,11 @@ from typing import Protocol, TypeVar
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
+from nachklang.live.remembered import Begun
 from nachklang.live.scan import Devices, DeviceScan
 from nachklang.system.errors import NachklangError
 from nachklang.system.settings import Settings, save_changes
+from nachklang_gui.shell.listening import Listening
 from nachklang_gui.shell.requests import PageName
 
 Action = tuple[str, Callable[[], object]]
@@ -47,7 +49,7 @@ class Hub(QObject):
     tried = pyqtSignal(object, arguments=["attempt"])
     """With a `Try`."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, begun: Begun | None = None) -> None:
         super().__init__()
         self.settings = settings
         """Change its fields freely: they are saved within a moment."""
@@ -55,7 +57,9 @@ class Hub(QObject):
         self.problems: dict[str, Problem] = {}
         self._saved = deepcopy(settings)
         self._scan = DeviceScan(audio=True)
+        self._scan_wanted = False
         self._sessions: dict[str, Session] = {}
+        self.listening = self.hold("listening", Listening(self, begun))
 
     def show(self, page: PageName, request: object = None) -> None:
         """Bring a page to the front, and hand the request to its `open`."""
@@ -67,6 +71,7 @@ class Hub(QObject):
 
     def warn(self, text: str, *, key: str = "", action: Action | None = None) -> None:
         """Keep a problem in the banner until it is dismissed, or `solved` is called with its key."""
+        text = " ".join(text.split())
         known = self.problems.get(key or text)
         if not known or known.text != text:
             self.problems[key or text] = Problem(text, action)
@@ -82,7 +87,7 @@ class Hub(QObject):
 
     def scan_devices(self) -> None:
         """`devices_changed` follows. The window does this at its start and on F5."""
-        self._scan.start()
+        self._scan_wanted = True
 
     def hold(self, name: str, session: SessionT) -> SessionT:
         """Poll a session 50 times a second until it is released. One of the same name is closed first."""
@@ -98,6 +103,10 @@ class Hub(QObject):
         for name, session in list(self._sessions.items()):
             if self._sessions.get(name) is session:
                 session.poll()
+        # JACK copes badly with a scan while a device is being opened.
+        if self._scan_wanted and not self.listening.is_opening:
+            self._scan_wanted = False
+            self._scan.start()
         if devices := self._scan.result():
             self.devices = devices
             self.devices_changed.emit()

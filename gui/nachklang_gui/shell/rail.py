@@ -1,7 +1,7 @@
 """The rail at the window's side, with a button for each page."""
 
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QPainter, QPaintEvent, QPen
+from PyQt6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QAbstractButton, QFrame, QVBoxLayout
 
 from nachklang_gui import theme as themes
@@ -29,6 +29,12 @@ class RailButton(QAbstractButton):
             self.setAccessibleDescription(text)
             self.update()
 
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        else:
+            super().keyPressEvent(event)
+
     def paintEvent(self, event: QPaintEvent | None) -> None:
         theme, area = themes.current(), QRectF(self.rect())
         with QPainter(self) as painter:
@@ -51,13 +57,13 @@ class Rail(QFrame):
         super().__init__()
         self.setProperty("role", "rail")
         self.pages = {name: RailButton(name, f"Ctrl+{number}") for number, name in enumerate(PAGE_NAMES, 1)}
-        self.theme, self.help = RailButton("theme", "Ctrl+L", "Light or dark"), RailButton("help", "F1")
+        self.theme = RailButton("theme", "T", "Light or dark")
+        self.pages["help"] = RailButton("help", "F1")
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 12, 7, 8)
         column.setSpacing(4)
         for each in self.pages.values():
             each.setCheckable(True)
             column.addWidget(each)
-        column.addStretch()
-        column.addWidget(self.theme)
-        column.addWidget(self.help)
+        column.insertWidget(len(PAGE_NAMES), self.theme)
+        column.insertStretch(len(PAGE_NAMES))

@@ -2,13 +2,19 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     from nachklang.review.findings.finding import Target
 
-PageName = Literal["play", "library", "transfer", "pianos"]
-PAGE_NAMES: tuple[PageName, ...] = get_args(PageName)
+PageName = Literal["play", "library", "transfer", "pianos", "help"]
+PAGE_NAMES: tuple[PageName, ...] = ("play", "library", "transfer", "pianos")
+"""Those that do the work, in the rail's order."""
+
+
+@dataclass(frozen=True)
+class FirstSteps:
+    """For Play: find the microphone or the keyboard, as on the first start."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +25,7 @@ class Practise:
     against: Path | None = None
     part: str | None = None
     bars: tuple[int, int] | None = None
-    """The first and the last, as indices into `Score.bars`. Play widens a target's as far as judging it needs."""
+    """The first and the last, as indices into `Score.bars`."""
     hand: Literal["left", "right"] | None = None
     target: "Target | None" = None
     """A finding. Each try is then judged on this alone."""

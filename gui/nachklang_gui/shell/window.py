@@ -2,11 +2,13 @@
 
 from importlib import import_module
 
-from PyQt6.QtCore import QByteArray, Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
+from PyQt6.QtCore import QByteArray, QSize, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QMoveEvent, QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from nachklang_gui import theme
+from nachklang_gui.library.keeping import keep
+from nachklang_gui.menu_entry import ICON
 from nachklang_gui.shell.banner import Banner, Toast
 from nachklang_gui.shell.hub import Hub
 from nachklang_gui.shell.page import Page
@@ -17,19 +19,25 @@ from nachklang_gui.widgets.files import dropped_files
 from nachklang_gui.widgets.job import end_jobs
 
 _FRAME_MS = 20
-_SCAN_AFTER_MS = 1000
+_SCAN_AFTER_MS = 1500
+"""The meters come first."""
+_SETTLED_MS = 500
 
 
 class MainWindow(QWidget):
     def __init__(self, hub: Hub, page: PageName = "play", request: object = None) -> None:
         super().__init__()
-        self.hub = hub
+        self.hub, self.keeps_geometry = hub, True
         self._pages: dict[PageName, Page] = {}
         theme.apply_theme(hub.settings.theme)
         self._build()
+        keep(hub)
         self.setWindowTitle("Nachklang")
+        self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
-        self.resize(1280, 680)
+        screen = self.screen()
+        # A little of the screen is left for the title bar.
+        self.resize(QSize(1440, 860).boundedTo(screen.availableSize() - QSize(16, 40)) if screen else QSize(1280, 680))
         self.restoreGeometry(QByteArray.fromBase64((hub.settings.window_geometry or "").encode()))
         hub.page_wanted.connect(self._show_page)
         hub.told.connect(self.toast.tell)
@@ -38,7 +46,10 @@ class MainWindow(QWidget):
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(_FRAME_MS)
-        QTimer.singleShot(_SCAN_AFTER_MS, self._scan_devices)
+        QTimer.singleShot(_SCAN_AFTER_MS, hub.scan_devices)
+        self._settled = QTimer(self)
+        self._settled.setSingleShot(True)
+        self._settled.timeout.connect(self._keep_geometry)
         hub.show(page, request)
 
     def _build(self) -> None:
@@ -89,10 +100,6 @@ class MainWindow(QWidget):
         if page := self.front:
             page.refresh()
 
-    def _scan_devices(self) -> None:
-        if self._timer.isActive():
-            self.hub.scan_devices()
-
     def _switch_theme(self) -> None:
         self.hub.settings.theme = "light" if theme.current() is theme.DARK else "dark"
         theme.apply_theme(self.hub.settings.theme)
@@ -102,6 +109,14 @@ class MainWindow(QWidget):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self.toast.place()
+        self._settled.start(_SETTLED_MS)
+
+    def moveEvent(self, event: QMoveEvent | None) -> None:
+        self._settled.start(_SETTLED_MS)
+
+    def _keep_geometry(self) -> None:
+        if self.keeps_geometry:
+            self.hub.settings.window_geometry = self.saveGeometry().toBase64().data().decode()
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         if event and dropped_files(event):
@@ -117,6 +132,6 @@ class MainWindow(QWidget):
         self._timer.stop()
         for page in self._pages.values():
             page.shut_down()
-        self.hub.settings.window_geometry = self.saveGeometry().toBase64().data().decode()
+        self._keep_geometry()
         self.hub.close()
         end_jobs()

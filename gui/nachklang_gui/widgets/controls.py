@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtGui import QKeySequence, QShortcut
+from PyQt6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PyQt6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import (
     QMenu,
     QPushButton,
     QSizePolicy,
+    QStyledItemDelegate,
     QVBoxLayout,
     QWidget,
 )
@@ -28,7 +29,9 @@ class Picker(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(characters)
-        self.setMinimumHeight(30)
+        self.setMinimumHeight(32)
+        self.setMaxVisibleItems(16)
+        self.setItemDelegate(QStyledItemDelegate(self))  # the usual one ignores the style sheet
         self.activated.connect(lambda place: self.picked.emit(self._choices[place][1]))
         self._choices: list[tuple[str, object]] = []
 
@@ -42,6 +45,12 @@ class Picker(QComboBox):
             self.clear()
             self.addItems([label for label, _ in offered])
         self.setCurrentIndex([value for _, value in offered].index(chosen))
+
+    def showPopup(self) -> None:
+        """The list is as wide as its longest name, which the picker itself may not be."""
+        if view := self.view():
+            view.setMinimumWidth(min(view.sizeHintForColumn(0) + 24, 640))
+        super().showPopup()
 
 
 def button(
@@ -62,7 +71,8 @@ def button(
 
 def menu_button(name: str, *items: tuple[str, str, Callable[[], object]]) -> QPushButton:
     """Each item is its text, its key or "", and what it does."""
-    made = button(name, lambda: None)
+    made = button(f"{name} ▾", lambda: None)
+    made.setAccessibleName(name)
     menu = QMenu(made)
     made.setMenu(menu)
     for text, key, act in items:
@@ -88,6 +98,25 @@ def label(text: str = "", role: str = "caption", *, stretchy: bool = False) -> Q
         made.setWordWrap(True)
         made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
     return made
+
+
+class ElidedLabel(QLabel):
+    """One line, cut short with an ellipsis where it does not fit."""
+
+    def __init__(self, role: str = "text") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def show_text(self, text: str) -> None:
+        if text != self.accessibleName():
+            self.setAccessibleName(text)
+            self.resizeEvent(None)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.ensurePolished()
+        self.setText(self.fontMetrics().elidedText(self.accessibleName(), Qt.TextElideMode.ElideRight, self.width()))
 
 
 def set_role(widget: QWidget, role: str) -> None:

@@ -5,7 +5,7 @@ from PyQt6.QtGui import QPainter
 
 from nachklang.music.keys import is_black, pitch_name
 from nachklang.pianos.loudness.dynamics import dynamic_position
-from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.play.meters.scene import Scene
 from nachklang_gui.theme import Theme, faded
 from nachklang_gui.widgets.canvas import Canvas, write
 from nachklang_gui.widgets.key_layout import key_shapes
@@ -19,7 +19,7 @@ class Keyboard(Canvas):
     def __init__(self, scene: Scene) -> None:
         super().__init__("Keyboard")
         self._scene = scene
-        self.setMinimumHeight(120)
+        self.setMinimumHeight(52)
 
     def _lights(self) -> dict[int, tuple[float, float]]:
         """Return each sounding key's place from pp to ff, and how brightly it is lit."""
@@ -44,7 +44,7 @@ class Keyboard(Canvas):
                 painter.fillRect(shape.adjusted(1, 0, -1, -1) if is_black(pitch) else shape, colour)
                 height, width = (0.15 + 0.85 * position) * (keys.top() - 4), keys.width() / 100
                 painter.fillRect(QRectF(shape.center().x() - width / 2, keys.top() - 3 - height, width, height), colour)
-            if pitch % 12 == 0:
+            if pitch % 12 == 0 and keys.height() > 40:
                 foot = QRectF(shape.left(), shape.bottom() - 18, shape.width(), 16)
                 write(painter, foot, pitch_name(pitch), theme.black_key, min(0.5 * shape.width(), 13))
         if self._scene.measured:

@@ -10,7 +10,8 @@ from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH, pitch_name
 from nachklang.music.note import Note
 from nachklang.music.pedal_curve import depth_name
 from nachklang.system.clock import clock_text
-from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.play.meters.prompt import draw_prompt
+from nachklang_gui.play.meters.scene import Scene
 from nachklang_gui.theme import Theme, faded
 from nachklang_gui.widgets.canvas import RIGHT, Canvas, rounded, write
 
@@ -23,7 +24,7 @@ class Roll(Canvas):
         super().__init__("Piano roll and pedal curve")
         self._scene = scene
         self._start_s = self._pixels_per_s = 0.0
-        self.setMinimumSize(480, 300)
+        self.setMinimumSize(420, 130)
 
     def _x(self, time_s: float) -> float:
         return MARGIN + (time_s - self._start_s) * self._pixels_per_s
@@ -31,7 +32,7 @@ class Roll(Canvas):
     def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         rounded(painter, area, theme.panel)
         _, notes, pedal = _areas(area)
-        rows = [(_y(notes, pitch), pitch_name(pitch)) for pitch in range(24, 109, 12)]
+        rows = [(_y(notes, pitch), pitch_name(pitch)) for pitch in range(36, 109, 12 if notes.height() > 120 else 24)]
         rows += [(pedal.top() + depth * pedal.height(), depth_name(depth)) for depth in (0, 0.5, 1)]
         for y, name in rows:
             painter.fillRect(QRectF(notes.left(), y, notes.width(), 1), theme.line)
@@ -45,10 +46,7 @@ class Roll(Canvas):
         self._draw_notes(painter, notes, theme)
         self._draw_pedal(painter, pedal, theme)
         painter.setClipping(False)
-        if scene.banner:
-            box = QRectF(plot.left() + 20, plot.top() + 8, plot.width() - 40, 48)
-            rounded(painter, box, faded(theme.ground, 0.88))
-            write(painter, box, scene.banner, theme.ink, min(22, 1.75 * box.width() / len(scene.banner)))
+        draw_prompt(painter, plot, scene.banner, theme)
 
     def _draw_times(self, painter: QPainter, notes: QRectF, pedal: QRectF, theme: Theme) -> None:
         step_s = next(step for step in (1, 2, 5, 10, 20) if step * self._pixels_per_s > 70 or step == 20)

@@ -11,8 +11,8 @@ from PyQt6.QtGui import QColor, QPainter, QPolygonF
 
 from nachklang.live.following import CELLS_PER_BAR, Following
 from nachklang.pianos.loudness.dynamics import MARKS
-from nachklang_gui.monitor.roll import MARGIN
-from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.play.meters.roll import MARGIN
+from nachklang_gui.play.meters.scene import Scene
 from nachklang_gui.theme import Theme, faded
 from nachklang_gui.widgets.canvas import LEFT, RIGHT, Canvas, rounded, write
 
@@ -25,7 +25,7 @@ class Lanes(Canvas):
     def __init__(self, scene: Scene) -> None:
         super().__init__("Loudness and pedal beside the reference's")
         self._scene = scene
-        self.setMinimumSize(480, 130)
+        self.setMinimumSize(420, 84)
 
     def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         rounded(painter, area, theme.panel)

@@ -4,7 +4,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QPainter, QPolygonF
 
 from nachklang.music.pedal_curve import depth_name
-from nachklang_gui.monitor.scene import Scene
+from nachklang_gui.play.meters.scene import Scene
 from nachklang_gui.theme import Theme, faded
 from nachklang_gui.widgets.canvas import RIGHT, Canvas, rounded, write
 
@@ -13,19 +13,19 @@ class PedalGauge(Canvas):
     def __init__(self, scene: Scene) -> None:
         super().__init__("Sustain pedal")
         self._scene = scene
-        self.setMinimumSize(170, 220)
+        self.setMinimumSize(120, 130)
 
     def draw_backdrop(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         rounded(painter, area, theme.panel)
-        write(painter, QRectF(0, 8, area.width(), 22), "Sustain pedal", theme.faint, 15)
+        write(painter, QRectF(0, 5, area.width(), 22), "Pedal", theme.faint, 13)
 
     def draw(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
         scene, width, height = self._scene, area.width(), area.height()
         depth = scene.heard.pedal_depth
-        word = min(0.32 * width, 0.15 * height)
-        write(painter, QRectF(0, 30, width, 1.25 * word), depth_name(depth), theme.ink, word, bold=True)
-        top = 46 + 1.25 * word
-        well = QRectF(0.33 * width, top, 0.5 * width, height - top - (44 if scene.measured else 24))
+        word = min(0.3 * width, 0.13 * height)
+        write(painter, QRectF(0, 25, width, 1.25 * word), depth_name(depth), theme.ink, word, bold=True)
+        top = 38 + 1.25 * word
+        well = QRectF(0.33 * width, top, 0.5 * width, height - top - (40 if scene.measured else 18))
         name, _, wanted = scene.wanted()
         rounded(painter, well, theme.ground, 6)
         filled = QRectF(well.left(), top, well.width(), max(depth * well.height(), 5))
@@ -37,15 +37,15 @@ class PedalGauge(Canvas):
             if 0 < quarter < 4:
                 painter.fillRect(QRectF(well.left(), y - 1, well.width(), 2), faded(theme.ink, 0.3))
             lit = name == depth_name(depth)
-            place, size = QRectF(0, y - 15, well.left() - 10, 30), min(0.115 * width, 0.06 * height)
+            place, size = QRectF(0, y - 15, well.left() - 10, 30), max(min(0.1 * width, 0.05 * height), 11)
             write(painter, place, name, theme.ink if lit else theme.faint, size, RIGHT, bold=lit)
         if scene.measured:
             tip = QPointF(well.right() + 3, top + scene.measured.pedal_depth * well.height())
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(theme.ink)
-            painter.drawPolygon(QPolygonF([tip, tip + QPointF(20, -11), tip + QPointF(20, 11)]))
-            write(painter, QRectF(0, height - 28, width, 22), "◀ measured (MIDI)", theme.ink, 13)
+            painter.drawPolygon(QPolygonF([tip, tip + QPointF(14, -8), tip + QPointF(14, 8)]))
+            write(painter, QRectF(0, height - 28, width, 22), "◀ by MIDI", theme.ink, 12)
 
 
 def _draw_wanted(painter: QPainter, well: QRectF, name: str, depth: float, theme: Theme) -> None:

@@ -1,0 +1,1 @@
+"""The live meters. Each draws the same `Scene`."""

@@ -1,0 +1,75 @@
+"""Opening things on the Play page: a score, a take to compare with, a recording to hear."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtWidgets import QFileDialog, QMenu, QPushButton, QWidget
+
+from nachklang.audio.suffixes import AUDIO_SUFFIXES
+from nachklang.review.library.pieces import pieces
+from nachklang.score.reading.files import MIDI_SUFFIXES, SCORE_SUFFIXES
+from nachklang_gui.library.keeping import keep
+from nachklang_gui.play.score_session import ScoreSession
+from nachklang_gui.shell.hub import Hub
+from nachklang_gui.shell.requests import Practise
+from nachklang_gui.widgets.files import ask_for_file
+
+_MOST_PIECES = 20
+
+
+class Opener:
+    def __init__(self, parent: QWidget, hub: Hub, scores: ScoreSession) -> None:
+        self._parent, self._hub, self._settings, self._scores = parent, hub, hub.settings, scores
+
+    def ask_for_score(self) -> None:
+        folder = Path(self._settings.scores_folder or Path.home())
+        if path := ask_for_file(self._parent, "Open a score", folder, "Scores", SCORE_SUFFIXES):
+            self._settings.scores_folder = str(path.parent)
+            self._scores.open(Practise(score=path))
+
+    def ask_for_reference(self) -> None:
+        suffixes = (".json", *MIDI_SUFFIXES, *AUDIO_SUFFIXES)
+        if path := ask_for_file(self._parent, "Compare with a take", self._settings.takes_path, "Takes", suffixes):
+            self._change(against=path)
+
+    def ask_for_recording(self) -> None:
+        folder = self._settings.takes_path
+        if path := ask_for_file(self._parent, "Play a recording", folder, "Recordings", AUDIO_SUFFIXES):
+            self._hub.listening.listen_to(path)
+
+    def ask_for_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._parent, "Folder for takes", str(self._settings.takes_path)):
+            self._settings.takes_folder = name
+
+    def offer_library(self, button: QPushButton) -> None:
+        """End a button's menu with the pieces that the library has for the chosen player."""
+        if menu := button.menu():
+            own_count = len(menu.actions())
+            menu.aboutToShow.connect(lambda: self._list_pieces(menu, own_count))
+
+    def _list_pieces(self, menu: QMenu, own_count: int) -> None:
+        for action in menu.actions()[own_count:]:
+            menu.removeAction(action)
+        menu.addSeparator()
+        for piece in [each for each in pieces(keep(self._hub).player)[0] if each.can_be_followed][:_MOST_PIECES]:
+            request = Practise(score=piece.score, against=piece.teacher, part=piece.part)
+            menu.addAction(piece.title[:60].replace("&", "&&"), partial(self._scores.open, request))
+
+    def use_part(self, number: int) -> None:
+        self._change(part=str(number))
+
+    def open_dropped(self, paths: Sequence[Path]) -> None:
+        """What is neither a take nor a sound goes to the score's reader, which knows what to say of a PDF."""
+        for path in sorted(paths, key=lambda path: path.suffix.lower() == ".json"):
+            if path.suffix.lower() == ".json":
+                self._change(against=path)
+            elif path.suffix.lower() in AUDIO_SUFFIXES:
+                self._hub.listening.listen_to(path)
+            else:
+                self._scores.open(Practise(score=path))
+
+    def _change(self, *, against: Path | None = None, part: str | None = None) -> None:
+        request = self._scores.coming[1] if self._scores.coming else self._hub.listening.piece
+        self._scores.open(replace(request, against=against or request.against, part=part or request.part))

@@ -1,0 +1,97 @@
+"""Practising a passage: count in, wait for a try, have it judged, and begin again."""
+
+import time
+from dataclasses import replace
+
+from nachklang.live.judging import Exercise, Judge, Verdict
+from nachklang.live.session import LiveSession
+from nachklang.live.tries import Tries
+from nachklang.music.events import Trail
+from nachklang_gui.play.piece import Piece
+from nachklang_gui.shell.hub import Hub
+from nachklang_gui.shell.requests import Try
+
+
+class Practice:
+    def __init__(self, hub: Hub, piece: Piece, exercise: Exercise) -> None:
+        self._hub, self._piece = hub, piece
+        self._judge = Judge(piece.score, piece.request.against if piece.request.score else None, exercise.target)
+        self._unwidened: Exercise | None = exercise
+        self.begin(exercise)
+
+    def begin(self, exercise: Exercise) -> None:
+        self.exercise = exercise
+        self.verdicts: list[Verdict] = []
+        self.judged_at = 0.0
+        self._unjudged = 0
+        self.again()
+        self._piece.marking.clear()
+        self._piece.played = {}
+
+    def again(self) -> None:
+        """Forget a try that has begun."""
+        self._tries: Tries | None = None
+        self._trail: Trail | None = None
+        self.is_under_way = False
+        self._rewind()
+
+    @property
+    def has_notes(self) -> bool:
+        return not self._tries or self._tries.has_notes
+
+    @property
+    def is_judging(self) -> bool:
+        return self._unjudged > 0
+
+    @property
+    def is_ready(self) -> bool:
+        return self._judge.ready
+
+    def wider_exercise(self) -> Exercise | None:
+        """A finding in a join or a contrast needs the bars around it too. The judge says so once it has loaded."""
+        if not (bars := self._judge.target_bars) or self.exercise is not self._unwidened:
+            return None
+        self._unwidened = None
+        return replace(self.exercise, bars=bars) if len(bars) > len(self.exercise.bars) else None
+
+    def poll(self, session: LiveSession) -> None:
+        trail, exercise = session.played, self.exercise
+        if not self._tries or trail is not self._trail:
+            # With a microphone too, the piano's own trail takes over at its first note, which must not be lost.
+            from_s = session.time_s if self._trail is None else 0.0
+            self._tries, self._trail = Tries(self._piece.score, exercise.bars, exercise.hand, from_s), trail
+        if take := self._tries.poll(trail, session.time_s, measured=trail is session.measured):
+            self._judge.submit(exercise, take)
+            self._unjudged += 1
+            self.is_under_way = False
+            self._rewind()
+        was_under_way, self.is_under_way = self.is_under_way, self._tries.is_under_way
+        if self.is_under_way and not was_under_way:
+            self._piece.marking.clear(keep_waiting=True)
+            self._piece.is_marking = True
+        for verdict in self._judge.verdicts():
+            if verdict.exercise == exercise:
+                self._show(verdict)
+        if self._judge.is_gone and self._unjudged:
+            self._unjudged, self._judge = 0, Judge(self._piece.score, None)
+            self._hub.warn("That try could not be judged, since the judging ended abruptly. Please play it again.")
+
+    def _rewind(self) -> None:
+        self._piece.following.practise((self.exercise.bars[0], self.exercise.bars[-1]), self.exercise.hand)
+        self._piece.is_marking = False
+
+    def _show(self, verdict: Verdict) -> None:
+        self._unjudged = max(self._unjudged - 1, 0)
+        self.verdicts.append(verdict)
+        self.judged_at = time.perf_counter()
+        if not self.is_under_way:
+            self._piece.marking.replace(verdict.loudness_sone, verdict.wrong, verdict.missed)
+        if verdict.passed is not None:
+            bars, hand, target = self.exercise.bars, self.exercise.hand, self.exercise.target
+            asked = replace(self._piece.request, bars=(bars[0], bars[-1]), hand=hand, target=target)
+            self._hub.tried.emit(Try(practise=asked, passed=verdict.passed))
+
+    def close(self) -> None:
+        self._judge.close()
+        self._piece.following.practise(None, None)
+        self._piece.is_marking = True

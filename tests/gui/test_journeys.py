@@ -1,0 +1,75 @@
+"""What a pianist does from beginning to end, with real clicks, on a JACK server."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtTest import QTest
+
+from benchmarks.servers import PLAYER_DEVICE, jack_player
+from nachklang import load_take
+from nachklang.live.protocol import NO_INPUT
+from nachklang.system.settings import Settings, load_settings
+from nachklang_gui.shell.requests import FirstSteps
+from tests.gui.driving import click, drop, opened, perform, until
+from tests.score.writing import musicxml, part, score_of, tune
+from tests.support import midi_peer
+
+
+def test_the_first_start_leads_to_moving_meters(qt, jack, clip, monkeypatch):
+    monkeypatch.setattr("nachklang_gui.shell.listening.CHECK_S", 4.5)
+    with jack_player(clip) as player, opened(Settings(), request=FirstSteps()) as window:
+        steps, listening = window.front.first_steps, window.hub.listening
+        until(lambda: steps.microphone.picker.findText(PLAYER_DEVICE) >= 0)
+        QTest.keyClicks(steps.microphone.picker, PLAYER_DEVICE[:4])
+        click(window, "Use this microphone")
+        until(lambda: listening.session.time_s)
+        print(file=player.stdin, flush=True)
+        click(window, "Next")
+        assert "It hears you" in steps.heard.text()
+        click(window, "Start the level check")
+        print(file=player.stdin, flush=True)
+        click(window, "Start playing")
+        scene, from_s = window.front.live.scene, listening.session.time_s
+        print(file=player.stdin, flush=True)
+        until(lambda: scene.heard.pedal_depth > 0.5 and any(note.onset_s > from_s for note in scene.heard.notes))
+        assert window.front.live.stage.isVisible()
+        saved = load_settings()
+        assert (saved.introduced, saved.input, list(saved.gains_db)) == (True, PLAYER_DEVICE, [PLAYER_DEVICE])
+        assert not window.hub.problems
+
+
+def test_two_bars_are_practised_on_a_midi_keyboard_until_the_finding_has_gone(qt, jack, tmp_path):
+    score, takes = score_of(tmp_path, musicxml(part(*tune(1, 4)))), tmp_path / "takes"
+    slip = [index for index, note in enumerate(score.notes) if note.hand == "right" and note.onset_q == 6]
+    with midi_peer("Piano") as keyboard, opened(Settings(takes_folder=str(takes)), request=FirstSteps()) as window:
+        play, listening = window.front, window.hub.listening
+        click(window, "Use this keyboard")
+        click(window, "Skip this step")
+        click(window, "Skip this step")
+        drop(window, tmp_path / "piece.musicxml")
+        until(lambda: play.scores.piece and play.scores.piece.sheet and play.scores.piece.following.ready)
+        assert load_settings().input == NO_INPUT
+
+        click(window, "Record")
+        until(lambda: listening.session.recording)
+        perform(keyboard, score, range(4), wrong=slip)
+        marking = play.scores.piece.marking
+        until(lambda: len(marking.loudness_sone) >= len(score.notes) - 4 and marking.wrong)
+        assert play.live.scene.heard.notes[-1].pitch == score.notes[-1].pitch
+        click(window, "Review")
+        until(lambda: window.front is not play)
+        assert sorted(path.suffix for path in takes.iterdir()) == [".json", ".mid"]
+        assert len(load_take(listening.last_take.take).notes) == len(score.notes)
+        assert listening.last_take.sound is None
+
+        click(window, "Practise this")
+        until(lambda: window.front is play and play.scores.practice and play.scores.practice.is_ready)
+        notation = play.live.stage.notation
+        QTest.mousePress(notation, Qt.MouseButton.LeftButton, pos=notation.bar_area(1).center().toPoint())
+        QTest.mouseRelease(notation, Qt.MouseButton.LeftButton, pos=notation.bar_area(2).center().toPoint())
+        practice, tries = play.scores.practice, []
+        window.hub.tried.connect(tries.append)
+        assert (practice.exercise.bars, practice.exercise.target is not None) == (range(1, 3), True)
+        for count, wrong in enumerate((slip, ()), 1):
+            perform(keyboard, score, range(1, 3), wrong=wrong)
+            until(lambda count=count: len(practice.verdicts) == count)
+        assert [attempt.passed for attempt in tries] == [False, True]
+        until(lambda: play.live.verdict.sign.text() == "✓")

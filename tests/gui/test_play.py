@@ -1,0 +1,76 @@
+from collections import Counter
+
+import pytest
+from PyQt6.QtCore import Qt
+from PyQt6.QtTest import QTest
+
+from nachklang import load_take, save_take
+from nachklang.live.demo import DEMO_AUDIO
+from nachklang.live.protocol import Setup
+from nachklang.live.remembered import Begun
+from nachklang.live.session import LiveSession
+from nachklang.system.settings import Settings, load_settings
+from nachklang_gui.play.meters.gauge import PedalGauge
+from nachklang_gui.play.meters.keyboard import Keyboard
+from nachklang_gui.play.meters.lanes import Lanes
+from nachklang_gui.play.meters.roll import Roll
+from tests.gui.driving import click, drop, opened, until
+
+
+@pytest.fixture
+def window(qt, tmp_path):
+    begun = Begun(LiveSession(Setup(source=DEMO_AUDIO, audible=False)))
+    with opened(Settings(takes_folder=str(tmp_path / "takes")), begun=begun) as window:
+        until(lambda: window.front.live.scene.heard.notes)
+        yield window
+
+
+def test_the_meters_move_and_keys_pause_record_and_switch_the_theme(window, monkeypatch):
+    live, session, drawn = window.front.live, window.hub.listening.session, Counter()
+    for kind in (PedalGauge, Keyboard, Roll):
+        monkeypatch.setattr(kind, "draw", lambda self, *_: drawn.update([type(self)]))
+    QTest.keyClick(window, "r")
+    until(lambda: session.recording and live.scene.time_s > session.recording.start_s + 1.2)
+    until(lambda: len(drawn) == 3 and min(drawn.values()) > 5)
+    assert not live.sources.source.isEnabled()
+    QTest.keyClick(window.front, " ")
+    paused_s = live.scene.time_s
+    QTest.qWait(200)
+    assert live.scene.time_s == paused_s
+    QTest.keyClick(window, "r")
+    until(lambda: "Saved a take" in window.toast.text.text())
+    assert load_take(session.saved[0]).notes
+    QTest.keyClick(window, "t")
+    until(lambda: load_settings().theme == "light")
+
+
+def test_a_bad_file_stays_in_the_banner_until_it_is_solved_or_dismissed(window, tmp_path):
+    (tmp_path / "notes.wav").write_text("no sound")
+    drop(window, tmp_path / "notes.wav", tmp_path / "gone.mxl")
+    until(lambda: len(window.hub.problems) == 2)
+    window.hub.listening.listen_to(DEMO_AUDIO)
+    assert "gone.mxl: cannot read" in window.banner.text.text()
+    QTest.keyClick(window, "2", Qt.KeyboardModifier.ControlModifier)
+    assert window.banner.isVisible()
+    click(window, "Dismiss")
+    assert not window.banner.isVisible()
+
+
+def test_a_take_is_followed_and_outlasts_an_unreadable_score(window, clip_take, tmp_path):
+    scene, lanes = window.front.live.scene, window.findChild(Lanes)
+    assert not lanes.isVisible()
+    save_take(clip_take, tmp_path / "teacher.json")
+    drop(window, tmp_path / "teacher.json")
+    until(lambda: scene.following and scene.following.ready)
+    following = scene.following
+    window.hub.listening.again()
+    until(lambda: 3 < scene.time_s < 5 and scene.wanted()[0])
+    assert following.place_q == pytest.approx(scene.time_s, abs=0.7)
+    assert None not in scene.wanted()
+    assert lanes.isVisible()
+    assert not window.grab().isNull()
+    drop(window, tmp_path / "gone.mxl")
+    until(lambda: "gone.mxl: cannot read" in window.banner.text.text())
+    assert scene.following is following
+    QTest.keySequence(window, "Ctrl+Shift+W")
+    until(lambda: not lanes.isVisible())
