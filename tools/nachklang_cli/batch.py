@@ -4,9 +4,11 @@ import multiprocessing
 import os
 import queue
 import signal
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 from nachklang.system.workers import do_without_scipy
@@ -19,6 +21,21 @@ _amounts: Any = None
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _context(needs_scipy: bool) -> Any:
+    """On Linux, load the analyser once and let the workers inherit it. That is safe only while there is one thread."""
+
+    def may_fork() -> bool:
+        return sys.platform == "linux" and len(list(Path("/proc/self/task").glob("*"))) == 1
+
+    if may_fork():
+        if not needs_scipy:
+            do_without_scipy()
+        from nachklang.hearing.analyzer import Analyzer
+
+        Analyzer(44_100).flush()
+    return multiprocessing.get_context("fork" if may_fork() else "spawn")
 
 
 def _begin(amounts: Any, needs_scipy: bool) -> None:
@@ -48,7 +65,7 @@ def run_batch(
             except Exception as error:
                 yield job, error
         return
-    context = multiprocessing.get_context("spawn")
+    context = _context(needs_scipy)
     amounts, others = context.Queue(), set(multiprocessing.active_children())
     with ProcessPoolExecutor(min(workers, len(jobs)), context, _begin, (amounts, needs_scipy)) as pool:
         pending = {pool.submit(work, job, _report): job for job in jobs}

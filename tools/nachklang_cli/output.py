@@ -41,6 +41,7 @@ def progress(what: str, total: float) -> Iterator[Callable[[float], object]]:
     if sys.stderr.isatty():
         from tqdm import tqdm
 
+        tqdm.monitor_interval = 0  # its thread would keep a batch from forking
         shape = "{desc} {percentage:3.0f}% {bar} {remaining} left" if total else "{desc} {elapsed}"
         with tqdm(desc=what, total=total, bar_format=shape, leave=False) as bar:
             yield lambda amount: bar.update(min(amount, total - bar.n) if total else amount)
