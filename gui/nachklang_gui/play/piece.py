@@ -6,6 +6,8 @@ from nachklang.live.following import Following
 from nachklang.live.marking import Marking
 from nachklang.live.session import LiveSession
 from nachklang.music.events import Trail
+from nachklang.review.page.engraving import Engraver
+from nachklang.review.page.transcription import transcribed
 from nachklang.score.score import Score
 from nachklang_gui.play.sheet import Sheet, sheet_of
 from nachklang_gui.shell.hub import Hub
@@ -28,19 +30,20 @@ class Piece:
         self.sheet: Sheet | None = None
         self._trail: Trail | None = None
         self._seen: set[tuple[float, int]] = set()
-        self._engraver = self._job = None
-        if following.musicxml:
-            from nachklang.review.page.engraving import Engraver  # only a written score needs it
-
-            engraver = self._engraver = Engraver(following.musicxml, [note.id for note in self.score.notes])
-            self._job = Job(
-                lambda _: (drawn := engraver.result()) and sheet_of(self.score, drawn), self._drawn, self._failed
-            )
+        self._engraver: Engraver | None = None
+        self._job = None if self.score.performed else Job(self._engrave, self._drawn, self._failed)
 
     @property
     def has_notation(self) -> bool:
         """Whether there is a sheet, or one is coming."""
         return self._job is not None
+
+    def _engrave(self, job: Job) -> Sheet | None:
+        musicxml = self.following.musicxml or transcribed(self.score)
+        self._engraver = Engraver(musicxml, [note.id for note in self.score.notes])
+        if job.cancelled:
+            self._engraver.close()
+        return (engraving := self._engraver.result()) and sheet_of(self.score, engraving)
 
     def _drawn(self, sheet: Sheet | None) -> None:
         if sheet and sheet.systems:
@@ -72,6 +75,7 @@ class Piece:
 
     def close(self) -> None:
         self.following.close()
-        if self._job and self._engraver:
+        if self._job:
             self._job.cancel()
+        if self._engraver:
             self._engraver.close()
