@@ -115,7 +115,7 @@ def forgotten_signs(comparison: Comparison, wrong: Iterable[int]) -> Iterator[Fa
             observation = (
                 f"you overlook {source} {times(len(places))}, most often playing {mistaken[names[0]]} for {names[0]}."
             )
-        yield Fault(kind, tuple(places), 3.5, observation=observation)
+        yield Fault(kind, tuple(places), min(2 + 0.25 * len(places), 4), observation=observation)
 
 
 def _is_habit(comparison: Comparison, name: str, places: list[int]) -> bool:
