@@ -1,10 +1,6 @@
 set(NACHKLANG_JUCE "" CACHE PATH "A JUCE source folder, where JUCE is not installed")
 set(NACHKLANG_SANITIZE "" CACHE STRING "Build with these sanitizers, such as address,undefined or thread")
-option(NACHKLANG_TESTS "Treat warnings as errors, and build the host that the tests and the benchmark use" OFF)
-
-if(WIN32)
-    message(FATAL_ERROR "The plugin does not run on Windows: src/backend/process.cpp needs POSIX.")
-endif()
+option(NACHKLANG_TESTS "Treat warnings as errors, and build the hosts that the tests and the benchmark use" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -12,14 +8,29 @@ if(NACHKLANG_SANITIZE)
     add_compile_options(-fsanitize=${NACHKLANG_SANITIZE} -fno-omit-frame-pointer -g1)
     add_link_options(-fsanitize=${NACHKLANG_SANITIZE})
 endif()
+# A host must not need a compiler's libraries to load the plugin.
+set(CMAKE_MSVC_RUNTIME_LIBRARY "MultiThreaded$<$<CONFIG:Debug>:Debug>")
+if(MINGW)
+    add_link_options(-static)
+    add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wa,-mbig-obj>)
+endif()
 
 if(NACHKLANG_JUCE)
     add_subdirectory("${NACHKLANG_JUCE}" juce EXCLUDE_FROM_ALL)
 else()
     find_package(JUCE CONFIG QUIET)
     if(NOT JUCE_FOUND OR JUCE_VERSION VERSION_LESS 7)
-        message(FATAL_ERROR "JUCE 7 is missing. Install juce-modules-source, or name a folder with -DNACHKLANG_JUCE=DIR.")
+        message(FATAL_ERROR "JUCE 7 or 8 is missing. Install juce-modules-source, or name a folder with -DNACHKLANG_JUCE=DIR.")
     endif()
+endif()
+
+set(formats VST3)
+# The LV2's manifest is written by loading the plugin, which a cross-compiler cannot do.
+if(NOT CMAKE_CROSSCOMPILING)
+    list(APPEND formats LV2)
+endif()
+if(APPLE)
+    list(APPEND formats AU)
 endif()
 
 # Hosts know the plugin by the two codes and the URI, so these never change.
@@ -30,7 +41,9 @@ juce_add_plugin(Nachklang
     COMPANY_NAME Nachklang
     BUNDLE_ID org.nachklang.plugin
     DESCRIPTION "Sustain pedal, note loudness and velocity transfer for a piano"
-    FORMATS VST3 LV2
+    FORMATS ${formats}
+    # An Audio Unit that takes both audio and MIDI.
+    AU_MAIN_TYPE kAudioUnitType_MusicEffect
     VST3_CATEGORIES Fx Analyzer
     NEEDS_MIDI_INPUT TRUE
     NEEDS_MIDI_OUTPUT TRUE
@@ -43,27 +56,53 @@ target_compile_definitions(Nachklang PUBLIC
     JUCE_DISPLAY_SPLASH_SCREEN=0 JUCE_USE_CURL=0 JUCE_VST3_CAN_REPLACE_VST2=0 JUCE_WEB_BROWSER=0
     $<$<NOT:$<CONFIG:Debug>>:NDEBUG=1>)
 target_link_libraries(Nachklang PRIVATE juce::juce_audio_processors)
+if(WIN32 AND NOT EXISTS "${modules}/juce_graphics/image_formats/pnglib")
+    # Debian takes these out of JUCE, and links them in only for Linux. It asks for zlib as "z".
+    find_package(PNG REQUIRED)
+    find_package(JPEG REQUIRED)
+    add_library(z ALIAS ZLIB::ZLIB)
+    target_link_libraries(Nachklang PRIVATE PNG::PNG JPEG::JPEG)
+endif()
 
 # Our own code is a target apart, so that it can have stricter warnings than JUCE's. It is compiled as one file, since
 # most of the time goes on JUCE's headers.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+if(WIN32)
+    list(FILTER sources EXCLUDE REGEX "_posix\\.cpp$")
+    # The macros of windows.h must not reach the other files.
+    set_property(SOURCE src/backend/process_windows.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+else()
+    list(FILTER sources EXCLUDE REGEX "_windows\\.cpp$")
+endif()
 add_library(nachklang_glue OBJECT ${sources})
 set_target_properties(nachklang_glue PROPERTIES
     UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0
     POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 target_include_directories(nachklang_glue PRIVATE src)
-target_include_directories(nachklang_glue SYSTEM PRIVATE $<TARGET_PROPERTY:Nachklang,INCLUDE_DIRECTORIES>)
+target_include_directories(nachklang_glue SYSTEM PRIVATE
+    $<TARGET_PROPERTY:Nachklang,INCLUDE_DIRECTORIES> "${modules}/juce_audio_processors/format_types/VST3_SDK")
 target_compile_definitions(nachklang_glue PRIVATE
     $<TARGET_PROPERTY:Nachklang,COMPILE_DEFINITIONS> NACHKLANG_CHECKOUT="${PROJECT_SOURCE_DIR}")
-set(warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${NACHKLANG_TESTS}>:-Werror>)
+if(MSVC)
+    set(warnings /W4 /utf-8)
+else()
+    set(warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${NACHKLANG_TESTS}>:-Werror>)
+endif()
 target_compile_options(nachklang_glue PRIVATE ${warnings})
 target_sources(Nachklang PRIVATE $<TARGET_OBJECTS:nachklang_glue>)
 
-if(NACHKLANG_TESTS)
+if(NACHKLANG_TESTS AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
     add_executable(lv2_host "${PROJECT_SOURCE_DIR}/tests/plugin/lv2_host.cpp")
     target_include_directories(lv2_host SYSTEM PRIVATE "${modules}/juce_audio_processors/format_types/LV2_SDK/lv2")
     target_compile_definitions(lv2_host PRIVATE LV2_URI="${lv2_uri}")
     target_compile_options(lv2_host PRIVATE ${warnings})
     find_package(Threads REQUIRED)
     target_link_libraries(lv2_host PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+
+    add_executable(editor_host "${PROJECT_SOURCE_DIR}/tests/plugin/editor_host.cpp")
+    target_include_directories(editor_host PRIVATE src)
+    target_include_directories(editor_host SYSTEM PRIVATE $<TARGET_PROPERTY:Nachklang,INCLUDE_DIRECTORIES>)
+    target_compile_definitions(editor_host PRIVATE $<TARGET_PROPERTY:Nachklang,COMPILE_DEFINITIONS>)
+    target_compile_options(editor_host PRIVATE ${warnings})
+    target_link_libraries(editor_host PRIVATE Nachklang)
 endif()

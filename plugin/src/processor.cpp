@@ -3,6 +3,19 @@
 #include "editor/editor.h"
 
 namespace nachklang {
+namespace {
+
+/** A mono track that the host widens is heard on both sides. Any other output without an input is silent. */
+template <typename Sample>
+void fillSpareOutputs(juce::AudioBuffer<Sample>& audio, int inputCount) {
+    for (int channel = inputCount; channel < audio.getNumChannels(); ++channel)
+        if (inputCount == 1 && channel == 1)
+            std::copy_n(audio.getReadPointer(0), audio.getNumSamples(), audio.getWritePointer(channel));
+        else
+            audio.clear(channel, 0, audio.getNumSamples());
+}
+
+} // namespace
 
 Processor::Processor()
     : AudioProcessor(BusesProperties()
@@ -11,11 +24,6 @@ Processor::Processor()
 
 Processor::~Processor() {
     link.watchMeters(nullptr);
-}
-
-bool Processor::isBusesLayoutSupported(const BusesLayout& layout) const {
-    const auto channels = layout.getMainInputChannelSet();
-    return channels == layout.getMainOutputChannelSet() && (channels.size() == 1 || channels.size() == 2);
 }
 
 juce::AudioProcessorParameter* Processor::getBypassParameter() const {
@@ -29,9 +37,9 @@ void Processor::updateTrackProperties(const TrackProperties& properties) {
     trackName = std::optional<juce::String>(properties.name).value_or("");
 }
 
-void Processor::openFullWindow() {
+juce::String Processor::getTrackName() const {
     const std::lock_guard lock(trackMutex);
-    link.askForWindow(trackName);
+    return trackName;
 }
 
 void Processor::prepareToPlay(double, int) {
@@ -48,18 +56,23 @@ void Processor::releaseResources() {
 }
 
 template <typename Sample>
-void Processor::process(const juce::AudioBuffer<Sample>& audio, juce::MidiBuffer& messages, bool bypassed) {
+void Processor::process(juce::AudioBuffer<Sample>& audio, juce::MidiBuffer& messages, bool bypassed) {
     const bool bouncing = isNonRealtime();
     if (bouncing && !bypassed)
         link.awaitBackend();
+    transport.follow(getPlayHead(), audio.getNumSamples(), getSampleRate());
     // A host may run any number of blocks before the part that it bounces.
-    if (transportHasRestarted() && bouncing)
+    if (transport.hasRestarted() && bouncing)
         listener.restart();
 
     midi::Output output(messages, bouncing);
-    remapper.process(output, bypassed ? nullptr : link.borrowTable(), parameters.strengthPercent);
+    remapper.process(output, bypassed ? nullptr : link.borrowTable(), parameters.strengthPercent,
+                     {audio.getNumSamples(), getSampleRate()});
     const Voices::Wanted wanted{parameters.sendNotes, parameters.sendPedal, parameters.midiChannel - 1};
-    listener.process(audio, output, {getSampleRate(), parameters.gainDb, bypassed, bouncing, wanted});
+    const int inputCount = std::min(getTotalNumInputChannels(), audio.getNumChannels());
+    listener.process(audio, output,
+                     {getSampleRate(), inputCount, parameters.gainDb, bypassed, bouncing, wanted, transport});
+    fillSpareOutputs(audio, inputCount);
     if (isLv2() && link.wire.meters.moved.exchange(false))
         publishMeters();
 }
@@ -78,17 +91,6 @@ void Processor::processBlockBypassed(juce::AudioBuffer<float>& audio, juce::Midi
 
 void Processor::processBlockBypassed(juce::AudioBuffer<double>& audio, juce::MidiBuffer& messages) {
     process(audio, messages, true);
-}
-
-bool Processor::transportHasRestarted() {
-    const auto* transport = getPlayHead();
-    const auto position = transport ? transport->getPosition() : juce::nullopt;
-    if (!position)
-        return false;
-    const auto sample = position->getTimeInSamples().orFallback(0);
-    const bool wentBack = sample < std::exchange(lastTransportSample, sample);
-    const bool started = !std::exchange(wasPlaying, position->getIsPlaying());
-    return wasPlaying && (started || wentBack);
 }
 
 void Processor::publishMeters() {

@@ -1,14 +1,15 @@
-// The plugin as a host sees it. It reads the audio and never writes it.
+// The plugin as a host sees it. Each audio input goes to its output as it came.
 #pragma once
 
 #include "audio/listener.h"
+#include "audio/vst3_buses.h"
 #include "parameters.h"
 #include "state.h"
 #include "transfer/remapper.h"
 
 namespace nachklang {
 
-class Processor final : public juce::AudioProcessor {
+class Processor final : public juce::AudioProcessor, public juce::VST3ClientExtensions {
 public:
     Processor();
     ~Processor() override;
@@ -19,30 +20,49 @@ public:
     bool supportsDoublePrecisionProcessing() const override { return true; }
     /** A bounce must run on until the last notes and pedal have been heard. */
     double getTailLengthSeconds() const override { return 0.25; }
-    bool isBusesLayoutSupported(const BusesLayout& layout) const override;
+    /** Some hosts go ahead with a layout that was refused, so none is. */
+    bool isBusesLayoutSupported(const BusesLayout&) const override { return true; }
+    int32_t queryIAudioProcessor(const Steinberg::TUID id, void** object) override {
+        return vst3Buses.query(id, object);
+    }
+#if JUCE_MAJOR_VERSION >= 8
+    juce::VST3ClientExtensions* getVST3ClientExtensions() override {
+        return this;
+    }
+#endif
     juce::AudioProcessorParameter* getBypassParameter() const override;
     void updateTrackProperties(const TrackProperties& properties) override;
 
     void prepareToPlay(double, int) override;
     void releaseResources() override;
-    void reset() override { listener.restart(); }
+    void reset() override {
+        listener.restart();
+    }
 
     void processBlock(juce::AudioBuffer<float>& audio, juce::MidiBuffer& messages) override;
     void processBlock(juce::AudioBuffer<double>& audio, juce::MidiBuffer& messages) override;
     void processBlockBypassed(juce::AudioBuffer<float>& audio, juce::MidiBuffer& messages) override;
     void processBlockBypassed(juce::AudioBuffer<double>& audio, juce::MidiBuffer& messages) override;
 
-    int getNumPrograms() override { return 1; }
-    int getCurrentProgram() override { return 0; }
+    int getNumPrograms() override {
+        return 1;
+    }
+    int getCurrentProgram() override {
+        return 0;
+    }
     void setCurrentProgram(int) override {}
-    const juce::String getProgramName(int) override { return "Default"; }
+    const juce::String getProgramName(int) override {
+        return "Default";
+    }
     void changeProgramName(int, const juce::String&) override {}
     void getStateInformation(juce::MemoryBlock& data) override;
     void setStateInformation(const void* data, int size) override;
 
-    bool hasEditor() const override { return true; }
+    bool hasEditor() const override {
+        return true;
+    }
     juce::AudioProcessorEditor* createEditor() override;
-    void openFullWindow();
+    juce::String getTrackName() const;
 
     Parameters parameters{*this};
     Link link;
@@ -51,16 +71,17 @@ public:
 
 private:
     template <typename Sample>
-    void process(const juce::AudioBuffer<Sample>& audio, juce::MidiBuffer& messages, bool bypassed);
-    bool transportHasRestarted();
+    void process(juce::AudioBuffer<Sample>& audio, juce::MidiBuffer& messages, bool bypassed);
     void publishMeters();
-    bool isLv2() const { return wrapperType == wrapperType_LV2; }
+    bool isLv2() const {
+        return wrapperType == wrapperType_LV2;
+    }
 
     Listener listener{link};
-    bool wasPlaying = false;
-    juce::int64 lastTransportSample = 0;
+    Transport transport;
+    Vst3Buses vst3Buses{*this};
 
-    std::mutex trackMutex;
+    mutable std::mutex trackMutex;
     juce::String trackName;
 };
 

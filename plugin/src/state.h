@@ -10,7 +10,7 @@ struct State {
     /** By the parameters' ids, in their own units. One that is left out has its default. */
     std::map<juce::String, float> values;
     Link::Choices choices;
-    int editorWidth = 940, editorHeight = 600;
+    int editorWidth = 940, editorHeight = 640;
 };
 
 juce::MemoryBlock writeState(const State& state);

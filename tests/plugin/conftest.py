@@ -9,7 +9,9 @@ import soundfile
 import soxr
 
 from benchmarks.hosts import Build, Vst3
+from benchmarks.servers import running
 from nachklang.plugin_backend.registration import register
+from tests.plugin.editor_host import EditorHost
 
 
 def pytest_collection_modifyitems(items):
@@ -79,6 +81,20 @@ def load(vst3):
             return host
 
         yield instance
+
+
+@pytest.fixture(scope="module")
+def editor_process(build):
+    with running([build.find("editor_host")], piped=True, shell=True) as process:
+        yield process
+
+
+@pytest.fixture
+def host(editor_process, tmp_path):
+    """A new instance, on the backend of the last."""
+    host = EditorHost(editor_process, tmp_path)
+    host.do("new")
+    return host
 
 
 @pytest.fixture(scope="session")

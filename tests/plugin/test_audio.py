@@ -2,8 +2,8 @@ import numpy as np
 import pedalboard
 import pytest
 
-from benchmarks.hosts import watch_audio_thread
-from tests.plugin.meter_readings import SEND_ALL, SENDING
+from benchmarks.hosts import state, watch_audio_thread
+from tests.plugin.meter_readings import SEND_ALL, SENDING, analysed
 
 
 def any_bits(shape, dtype=np.float32):
@@ -27,6 +27,30 @@ def test_any_samples_pass_while_they_are_being_heard(load, channels, rate, block
     host.plugin.non_realtime = True
     assert host.play(sound)[0].tobytes() == sound.tobytes()
     assert host.read("Listening") == (rate > 1000)
+
+
+@pytest.mark.parametrize("bypass", [0, 1])
+@pytest.mark.parametrize(("inputs", "outputs"), [(1, 2), (2, 1), (1, 6), (0, 2), (2, 0), (6, 6), (6, 2), (11, 11)])
+def test_in_any_layout_each_input_reaches_its_output(host, inputs, outputs, bypass):
+    host.do("load", state=state(parameters={"bypass": bypass}).decode())
+    assert host.do("arrange", inputs=inputs, outputs=outputs)
+    sound = any_bits((max(inputs, outputs), 3000))
+    expected = np.zeros_like(sound)
+    expected[:inputs] = sound[:inputs]
+    if inputs == 1:
+        expected[1] = sound[0]
+    assert host.stand(sound).tobytes() == expected.tobytes()
+
+
+@pytest.mark.parametrize(("inputs", "outputs", "channel"), [(1, 2, 0), (2, 1, 1), (6, 6, 2)])
+def test_the_piano_is_heard_on_any_channel(host, piano, inputs, outputs, channel):
+    host.do("arrange", inputs=inputs, outputs=outputs)
+    sound = np.zeros((max(inputs, outputs), 48_000))
+    sound[channel] = piano[0, :48_000]
+    host.stand(sound)
+    strikes = analysed(piano[0, :48_000])[0]
+    assert strikes
+    assert sorted(note[1:3] for note in host.heard(live=True).notes) == sorted(strikes)
 
 
 def test_double_precision_is_kept(load):

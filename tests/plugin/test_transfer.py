@@ -14,6 +14,8 @@ from nachklang.system.settings import Settings, save_settings
 from tests.support import smf
 
 pytestmark = pytest.mark.usefixtures("shared_backend")
+TICK = 7
+"""In samples. No count of them is exactly as long as a prefix may wait."""
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -27,9 +29,9 @@ def pianos(home):
 
 
 def performance(count=4000):
-    """Notes in and out of the piano's range, drums, the pedal, prefixes and aftertouch, each on its own sample."""
+    """Notes in and out of the piano's range, drums, the pedal, prefixes and aftertouch, each on its own tick."""
     rng, messages = np.random.default_rng(1), []
-    for sample in range(0, 8 * count, 8):
+    for sample in range(0, TICK * count, TICK):
         kind, channel = rng.choice([0x90, 0x90, 0x80, 0xB0, 0xB0, 0xA0]), rng.choice([0, 0, 3, 9])
         number = rng.choice([64, 88, 88, 67]) if kind == 0xB0 else rng.integers(15, 115)
         messages.append((sample, int(kind | channel), int(number), int(rng.integers(128))))
@@ -44,7 +46,11 @@ def as_vst3_has_it(messages):
 @pytest.fixture
 def transferred(command, tmp_path):
     def run(messages, *options):
-        (tmp_path / "in.mid").write_bytes(smf("".join("01" + bytes(message[1:]).hex() for message in messages)))
+        ticks = np.diff([at // TICK for at, *_ in messages], prepend=0)
+        track = "".join(
+            f"{0x80 | t >> 7:02x}{t & 127:02x}{bytes(m[1:]).hex()}" for t, m in zip(ticks, messages, strict=True)
+        )
+        (tmp_path / "in.mid").write_bytes(smf(f"00ff5103{TICK * 10_000:06x}{track}"))
         assert command("transfer", tmp_path / "in.mid", tmp_path / "out.mid", *options)[0] == 0
         events = read_midi(tmp_path / "out.mid").events
         return as_vst3_has_it((message[0], *event[1:4]) for message, event in zip(messages, events, strict=True))
@@ -88,6 +94,17 @@ def test_a_prefix_that_left_in_an_earlier_block_is_corrected_before_its_note(loa
     prefix, note = transferred(messages, "--from", "Flügel", "--to", "worn")
     assert prefix != messages[0]
     assert host.bounce(host.silence(0.02), messages) == [messages[0], (300, *prefix[1:]), note]
+
+
+@pytest.mark.parametrize(("value", "wait_ms"), [(127, 3), (100, 30)])
+def test_a_cc88_long_before_its_note_is_a_footswitch_and_no_prefix(load, transferred, value, wait_ms):
+    host, latest = load(state(source="Flügel", target="worn"), block=64), wait_ms * 48 // TICK * TICK
+    for at, is_prefix in [(latest, True), (latest + TICK, False), (24_003, False)]:
+        messages = [(0, 0xB2, 88, value), (at, 0x92, 100, 90)]
+        prefix, note = transferred(messages, "--from", "Flügel", "--to", "worn")
+        assert (prefix != messages[0]) == is_prefix
+        corrected = [(at, *prefix[1:])] if is_prefix else []
+        assert host.bounce(host.silence(0.51), messages) == [messages[0], *corrected, note]
 
 
 @pytest.mark.parametrize(

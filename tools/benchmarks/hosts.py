@@ -35,6 +35,14 @@ class Build:
         raise FileNotFoundError(f"{self.folder}: {name} has not been built")
 
 
+def built() -> Build:
+    """Build the plugin for a benchmark, optimised unless its folder was set up otherwise."""
+    build = Build("benchmark")
+    for arguments in (["-S", Path(__file__).parents[2], "-DNACHKLANG_TESTS=ON", "-B"], ["--build"]):
+        subprocess.run(["cmake", *map(str, arguments), build.folder], check=True, stdout=subprocess.DEVNULL)
+    return build
+
+
 def juce_text(data: bytes) -> str:
     """JUCE's own base 64, in which its hosts and its LV2 wrapper keep state. The lowest bits come first."""
     digits = base64.b64encode((data + bytes(-len(data) % 3))[::-1]).decode()[::-1]
@@ -96,10 +104,10 @@ class Vst3:
         self, sound: NDArray[np.float32], midi: Sequence[Message] = (), *, paced: bool = False
     ) -> Iterator[tuple[NDArray[np.float32], list[Message]]]:
         """Yield the sound and MIDI of each block. Samples count from the start of `sound`."""
-        began = time.monotonic()
+        began = time.perf_counter()
         for start in range(0, sound.shape[1], self.block):
             if paced:
-                time.sleep(max(began + start / self.sample_rate - time.monotonic(), 0))
+                time.sleep(max(began + start / self.sample_rate - time.perf_counter(), 0))
             given = np.ascontiguousarray(sound[:, start : start + self.block])
             taken = np.empty_like(given)
             due = [(at - start, a, b, c) for at, a, b, c in midi if start <= at < start + self.block]

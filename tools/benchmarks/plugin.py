@@ -1,9 +1,7 @@
 """The plugin in real time, in blocks of 256 frames at 48 kHz, on recorded grands."""
 
-import subprocess
 import time
 from contextlib import closing
-from pathlib import Path
 
 import numpy as np
 import psutil
@@ -11,7 +9,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from benchmarks.context import Context, report
-from benchmarks.hosts import Build, Vst3, backends, state, watch_audio_thread
+from benchmarks.hosts import Vst3, backends, built, state, watch_audio_thread
 from nachklang.audio.resampling import resample
 from nachklang.plugin_backend.registration import register
 
@@ -19,13 +17,6 @@ _RATE, _BLOCK = 48_000, 256
 _LENGTH_S = 60
 _KILLS = 5
 _BUSY = {"parameters": {"send_notes": 1, "send_pedal": 1}, "source": "disklavier-grand", "target": "disklavier-upright"}
-
-
-def _built() -> Build:
-    build = Build("benchmark")
-    for arguments in (["-S", Path(__file__).parents[2], "-DNACHKLANG_TESTS=ON", "-B"], ["--build"]):
-        subprocess.run(["cmake", *map(str, arguments), build.folder], check=True, stdout=subprocess.DEVNULL)
-    return build
 
 
 def _recordings(context: Context) -> NDArray[np.float32]:
@@ -46,25 +37,25 @@ def _delays_in_blocks(host: Vst3, sound: NDArray[np.float32]) -> NDArray[np.int6
 
 
 def _recovery_s(host: Vst3) -> float:
-    began = time.monotonic()
+    began = time.perf_counter()
     backends()[0].kill()
     host.idle_until(lambda: not host.read("Listening"))
     host.idle_until(lambda: host.read("Listening"))
-    recovered = time.monotonic()
+    recovered = time.perf_counter()
     host.play(host.silence(0.5), paced=True)
     return recovered - began
 
 
 def run(context: Context) -> None:
-    build, mono = _built(), _recordings(context)
+    build, mono = built(), _recordings(context)
     register()
     sound = np.tile(mono, (2, 1))
     with closing(Vst3(build.find("Nachklang.vst3"), _RATE, _BLOCK)) as host:
         host.load(state(**_BUSY))
         delays = _delays_in_blocks(host, sound)
-        began = time.monotonic()
+        began = time.perf_counter()
         host.bounce(sound)
-        bounce_s, memory_mb = time.monotonic() - began, backends()[0].memory_info().rss / 1e6
+        bounce_s, memory_mb = time.perf_counter() - began, backends()[0].memory_info().rss / 1e6
         host.plugin.non_realtime = False
         recovery_s = max(_recovery_s(host) for _ in range(_KILLS))
         saved = host.save()

@@ -20,7 +20,10 @@ def channel_to_host() -> Channel:
 
 
 def end_with_host() -> None:
-    """The input's end is not enough: it is not read while the models load, and a fork of the host keeps it open."""
+    """The input's end is not enough: it is not read while the models load, and a fork of the host keeps it open.
+
+    On Windows a parent's id never changes. There the plugin puts this process in a job, which ends with the host.
+    """
     host = os.getppid()
 
     def watch() -> None:

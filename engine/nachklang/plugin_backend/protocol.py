@@ -4,8 +4,10 @@ A message is two little-endian 32-bit lengths, a JSON object of the first length
 has a "kind". All but "hello" and "pianos" have the "id" of an instance. A place counts samples from a stream's start.
 
 From the plugin:
-    open    stream, sample_rate, piano    start listening afresh; answered by "opened"
+    open    stream, sample_rate, piano,   start listening afresh; answered by "opened"
+            origin_s                      the stream's start on the plugin's clock, if it will ask to refine
     audio   gain_db; stereo float32       answered by a "heard" for each 20 ms that it completes
+    refine  ends                          judge the pedal again since the last that "ends"; answered by "refined"
     table   source, target, match         answered by "table"
     pianos                                answered by "pianos"
     window  track                         show the full window on this instance's sound
@@ -13,12 +15,16 @@ From the plugin:
 
 From the backend:
     hello   protocol, version             the models are loaded
-    opened  stream, due                   "due" is the place at which the next "heard" can be given
+    opened  stream, due, refines          "due" is the place at which the next "heard" can be given
     heard   stream, at, due, pedal, pedal_age_s, loudness_sone, dynamic, releases: [pitch, age_s],
             strikes: [pitch, age_s, velocity, dynamic]
+    refined from_s, step_s; values of CC64, a byte for each step on the plugin's clock
     table   source, target, match; the packed table, or no bytes if it cannot be built
     pianos  names
     notice  text                          a line for the user
+
+The first plugin sends no "origin_s" and never asks to refine, and the first backend leaves out "refines". Each works
+with the other's successors, so the protocol's number has stayed.
 """
 
 import json

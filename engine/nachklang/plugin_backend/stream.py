@@ -1,7 +1,7 @@
 """The analyser on one instance's sound."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from nachklang.audio.downmix import Downmix
 from nachklang.audio.resampling import samples_needed
 from nachklang.audio.spectra import HOP_SAMPLES, SAMPLE_RATE
-from nachklang.hearing.analyzer import Analyzer, Update
+from nachklang.hearing.analyzer import Analyzer, FrameReader, SharingAnalyzer, Update
 from nachklang.music.events import Events, Trail
 from nachklang.pianos.loudness.dynamics import dynamic_position
 from nachklang.pianos.profile import Profile
@@ -21,8 +21,9 @@ _REMEMBERED_S = 5.0
 class Stream:
     """The sound is cut where each frame becomes known, so no result depends on the host's blocks."""
 
-    def __init__(self, sample_rate: float, piano: Profile | None) -> None:
-        self._analyzer, self._downmix, self._trail = Analyzer(sample_rate, piano=piano), Downmix(), Trail()
+    def __init__(self, sample_rate: float, piano: Profile | None, readers: Sequence[FrameReader]) -> None:
+        self._analyzer = SharingAnalyzer(sample_rate, readers, piano=piano, gain_db=0.0)
+        self._downmix, self._trail = Downmix(), Trail()
         self._waiting: NDArray[np.float32] = np.empty((0, 2), np.float32)
         self._frame_count = self._place = 0
         self.due = self._end_of(1)

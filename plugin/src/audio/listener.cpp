@@ -10,13 +10,14 @@ void Listener::prepare(const Block& block) {
     if (restarting && wasBouncing && block.bouncing)
         voices.forget();
     wire.gainDb = block.gainDb;
+    jumpIsUnmarked |= block.transport.hasJumped();
 }
 
 bool Listener::keepStream(const Block& block, int count) {
     if (block.bouncing && !block.bypassed)
         link.awaitBackend();
     const unsigned newestEpoch = wire.epoch;
-    const bool possible = !block.bypassed && wire.online && wire.ring.hasRoom(count + 1);
+    const bool possible = !block.bypassed && block.channelCount && wire.online && wire.ring.hasRoom(count + 1);
     if (!possible || newestEpoch != epoch)
         endStream();
     if (possible && !wire.streaming) {
@@ -26,7 +27,7 @@ bool Listener::keepStream(const Block& block, int count) {
         wire.sampleRate = block.sampleRate;
         wire.streamStart = start;
         wire.ring.written = start;
-        wire.streaming = true;
+        wire.streaming = jumpIsUnmarked = true;
     }
     return possible;
 }
@@ -34,6 +35,19 @@ bool Listener::keepStream(const Block& block, int count) {
 void Listener::endStream() {
     wire.streaming = false;
     voices.letGo();
+}
+
+void Listener::markTransport(const Block& block, int sample) {
+    // In a ritardando the tempo changes with every block.
+    constexpr double soonestS = 0.04, latestS = 0.5;
+    const Mark mark{wire.ring.written, jumpIsUnmarked, block.transport.isPlaying(),
+                    block.transport.beat().later(sample / block.sampleRate)};
+    const double sinceS = double(mark.at - lastMark.at) / block.sampleRate;
+    const bool due = sinceS >= (mark.beat.hasTempoOf(lastMark.beat) ? latestS : soonestS);
+    if ((mark.jumped || due) && wire.marks.push(mark)) {
+        lastMark = mark;
+        jumpIsUnmarked = false;
+    }
 }
 
 void Listener::sendDetections(midi::Output& output, Place blockStart, int earliestSample) {

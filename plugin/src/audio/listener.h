@@ -2,6 +2,7 @@
 // Only a bounce waits, since there the host waits for us and no event may be late.
 #pragma once
 
+#include "audio/transport.h"
 #include "audio/voices.h"
 #include "backend/link.h"
 
@@ -11,9 +12,11 @@ class Listener {
 public:
     struct Block {
         double sampleRate;
+        int channelCount;
         float gainDb;
         bool bypassed, bouncing;
         Voices::Wanted wanted;
+        const Transport& transport;
     };
 
     explicit Listener(Link& backendLink) : link(backendLink), wire(backendLink.wire) {}
@@ -24,14 +27,15 @@ public:
     template <typename Sample>
     void process(const juce::AudioBuffer<Sample>& audio, midi::Output& output, const Block& block) {
         prepare(block);
-        const int length = audio.getNumSamples(), last = audio.getNumChannels() - 1;
-        for (int start = 0; start < length && last >= 0; start += longestPiece) {
+        const int length = audio.getNumSamples();
+        for (int start = 0; start < length; start += longestPiece) {
             const int count = std::min(length - start, longestPiece);
             const bool streaming = keepStream(block, count);
             voices.settle(output, start, block.wanted);
             const Place blockStart = wire.ring.written - start;
             if (streaming) {
-                wire.ring.write(audio.getReadPointer(0, start), audio.getReadPointer(last, start), count);
+                markTransport(block, start);
+                wire.ring.write(audio.getArrayOfReadPointers(), block.channelCount, start, count);
                 if (block.bouncing)
                     link.awaitResults(epoch);
             }
@@ -47,6 +51,7 @@ private:
     /** Ends a stream that cannot go on, begins one if it can, and says whether there is one. */
     bool keepStream(const Block& block, int count);
     void endStream();
+    void markTransport(const Block& block, int sample);
     void sendDetections(midi::Output& output, Place blockStart, int earliestSample);
 
     Link& link;
@@ -54,6 +59,8 @@ private:
     Voices voices;
     std::atomic<bool> restartAsked{false};
     unsigned epoch = 0;
+    Mark lastMark{};
+    bool jumpIsUnmarked = true;
 };
 
 } // namespace nachklang

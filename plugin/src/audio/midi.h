@@ -6,7 +6,7 @@
 namespace nachklang::midi {
 
 constexpr int noteOff = 0x80, noteOn = 0x90, control = 0xB0;
-constexpr int sustain = 64, velocityPrefix = 88;
+constexpr int sustain = 64, velocityPrefix = 88, allNotesOff = 123;
 constexpr int drumChannel = 9;
 
 class Output {

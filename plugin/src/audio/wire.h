@@ -3,6 +3,8 @@
 
 #include <juce_audio_basics/juce_audio_basics.h>
 
+#include "roll/beat.h"
+
 namespace nachklang {
 
 /** Counts samples through the life of an instance. A stream is known by the place at which it began. */
@@ -15,16 +17,18 @@ public:
 
     bool hasRoom(int count) const { return written + count - read <= capacity; }
 
+    /** A single channel goes to both sides. Any beyond the second are added to the left and the right in turn. */
     template <typename Sample>
-    void write(const Sample* left, const Sample* right, int count) {
+    void write(const Sample* const* channels, int channelCount, int from, int count) {
         const Place start = written;
-        const auto copy = [&](Frame* to, int from, int until) {
-            for (int index = from; index < until; ++index)
-                *to++ = {float(left[index]), float(right[index])};
-        };
-        const int first = std::min(count, capacity - int(slot(start)));
-        copy(&frames[slot(start)], 0, first);
-        copy(frames.data(), first, count);
+        const Sample *left = channels[0] + from, *right = channels[channelCount > 1] + from;
+        for (int index = 0; index < count; ++index)
+            frames[slot(start + index)] = {float(left[index]), float(right[index])};
+        for (int channel = 2; channel < channelCount; ++channel)
+            for (int index = 0; index < count; ++index) {
+                auto& frame = frames[slot(start + index)];
+                (channel % 2 ? frame.right : frame.left) += float(channels[channel][from + index]);
+            }
         written.store(start + count, std::memory_order_release);
     }
 
@@ -57,22 +61,30 @@ struct Detection {
     int pitch, value;
 };
 
+/** Where the host's transport was at a place. */
+struct Mark {
+    Place at;
+    /** Whether it has started, stopped or moved since the last mark, rather than run on. */
+    bool jumped, playing;
+    Beat beat;
+};
+
 /** For one writer and one reader. */
-class DetectionQueue {
+template <typename Item, size_t capacity>
+class Queue {
 public:
-    bool push(const Detection& detection) {
+    bool push(const Item& item) {
         if (pushed - popped == capacity)
             return false;
-        items[pushed % capacity] = detection;
+        items[pushed % capacity] = item;
         ++pushed;
         return true;
     }
-    const Detection* front() const { return pushed == popped ? nullptr : &items[popped % capacity]; }
+    const Item* front() const { return pushed == popped ? nullptr : &items[popped % capacity]; }
     void pop() { ++popped; }
 
 private:
-    static constexpr size_t capacity = 4096;
-    std::array<Detection, capacity> items{};
+    std::array<Item, capacity> items{};
     std::atomic<size_t> pushed{0}, popped{0};
 };
 
@@ -86,13 +98,14 @@ struct Meters {
 struct Wire {
     // From the audio thread.
     SampleRing ring;
+    Queue<Mark, 1024> marks;
     std::atomic<Place> streamStart{0};
     std::atomic<double> sampleRate{0};
     std::atomic<float> gainDb{0};
     std::atomic<bool> streaming{false}, bouncing{false};
 
     // To the audio thread.
-    DetectionQueue detections;
+    Queue<Detection, 4096> detections;
     Meters meters;
     std::atomic<bool> online{false};
     /** A change asks for a new stream, and for the end of every note. */

@@ -70,7 +70,7 @@ void Backend::launch() {
     auto command = commands[candidate % commands.size()];
     command.addArray({"plugin", "serve", "--protocol"});
     command.add(juce::String(protocolVersion));
-    process = std::make_unique<Process>(command);
+    process = std::make_unique<Process>(command, doorbell);
     if (const std::lock_guard lock(mutex); status.state == BackendStatus::missing)
         announce(BackendStatus::starting, {});
 }

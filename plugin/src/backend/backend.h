@@ -31,6 +31,8 @@ private:
     void drop(const juce::String& cause);
     void announce(BackendStatus::State state, const juce::String& detail);
 
+    Doorbell doorbell;
+
     // The thread's own.
     std::unique_ptr<Process> process;
     Inbox inbox;
@@ -45,7 +47,6 @@ private:
     int nextId = 1;
     BackendStatus status;
 
-    Doorbell doorbell;
     std::atomic<bool> stopping{false};
     std::thread thread;
 };

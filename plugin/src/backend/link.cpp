@@ -3,7 +3,9 @@
 namespace nachklang {
 namespace {
 
-constexpr double shortestWaitS = 0.0001;
+constexpr double shortestWaitS = 0.0001, idleAfterS = 0.5;
+/** The backend keeps a passage until it ends, and sends the whole of it each time that it is refined. */
+constexpr double longestPassageS = 600;
 
 int midiValue(const juce::var& value) {
     return juce::jlimit(0, 127, int(value));
@@ -85,7 +87,14 @@ void Link::watchMeters(std::function<void()> function) {
 
 Link::View Link::view() {
     const std::lock_guard lock(mutex);
-    return {status, history, std::exchange(notice, {})};
+    return {status, std::exchange(notice, {})};
+}
+
+bool Link::awaitRefinedPedal(double patienceS) {
+    std::unique_lock lock(mutex);
+    refining.wanted = refining.possible && refining.outdated;
+    return progress.wait_for(lock, std::chrono::duration<double>(patienceS),
+                             [this] { return !refining.wanted && !refining.unanswered; });
 }
 
 void Link::awaitBackend() {
@@ -112,17 +121,9 @@ Link::Activity Link::serve(int id, Outbox& outbox, double elapsedS) {
     if (newestStream > written)
         return {shortestWaitS, false};
 
-    if (newestStream != stream) {
-        wire.ring.read = due = heardUntil = stream = newestStream;
-        history.letGo();
-        streamIsOpen = wire.online;
-        if (streamIsOpen)
-            outbox.post({{"kind", "open"},
-                         {"id", id},
-                         {"stream", stream},
-                         {"sample_rate", wire.sampleRate.load()},
-                         {"piano", piano}});
-    }
+    if (newestStream != stream)
+        beginStream(id, outbox, newestStream);
+    takeMarks(written);
     const Place waiting = written - wire.ring.read;
     if (!streamIsOpen)
         wire.ring.read = written;
@@ -135,13 +136,45 @@ Link::Activity Link::serve(int id, Outbox& outbox, double elapsedS) {
         history.letGo();
         showMeters(false, 0, 0);
     }
+    // Some hosts send no more sound once they have stopped.
+    refining.wanted |= refining.possible && refining.outdated && sinceArrivalS > idleAfterS;
+    if (refining.wanted)
+        askToRefine(id, outbox);
     return {timeToWait(written, elapsedS), streamIsOpen && written >= due};
+}
+
+void Link::beginStream(int id, Outbox& outbox, Place start) {
+    if (refining.possible && refining.outdated)
+        askToRefine(id, outbox);
+    wire.ring.read = due = stream = start;
+    sampleRate = wire.sampleRate;
+    refining.passageFromS = originS = history.beginStream();
+    streamIsOpen = wire.online;
+    if (streamIsOpen)
+        outbox.post({{"kind", "open"},
+                     {"id", id},
+                     {"stream", stream},
+                     {"sample_rate", sampleRate},
+                     {"piano", piano},
+                     {"origin_s", originS}});
+}
+
+void Link::takeMarks(Place written) {
+    for (const Mark* mark; (mark = wire.marks.front()) && mark->at < written; wire.marks.pop())
+        if (mark->at >= stream)
+            history.follow(clockAt(mark->at), mark->jumped, mark->playing, mark->beat);
+}
+
+void Link::askToRefine(int id, Outbox& outbox) {
+    outbox.post({{"kind", "refine"}, {"id", id}, {"ends", refining.passageEnded}});
+    refining.outdated = refining.wanted = refining.passageEnded = false;
+    ++refining.unanswered;
 }
 
 // The audio thread makes no system call to wake this one, which therefore looks often, and most often when the next
 // block is about to come and will complete a frame.
 double Link::timeToWait(Place written, double elapsedS) {
-    constexpr double busyWaitS = 0.001, idleAfterS = 0.5;
+    constexpr double busyWaitS = 0.001;
     sinceArrivalS += elapsedS;
     if (written != seenUntil) {
         lastArrival = written - std::exchange(seenUntil, written);
@@ -149,7 +182,7 @@ double Link::timeToWait(Place written, double elapsedS) {
     }
     if (!streamIsOpen || sinceArrivalS > idleAfterS)
         return idleAfterS;
-    const double untilNextS = double(lastArrival) / wire.sampleRate - sinceArrivalS;
+    const double untilNextS = double(lastArrival) / sampleRate - sinceArrivalS;
     const bool imminent = written < due && written + lastArrival >= due && std::abs(untilNextS) < 2 * busyWaitS;
     return imminent ? shortestWaitS : busyWaitS;
 }
@@ -175,9 +208,14 @@ void Link::receive(const Message& message) {
         notice = message.fields["text"];
     } else if (message.is("table")) {
         takeTable(message);
+    } else if (message.is("refined")) {
+        history.refine(message.fields["from_s"], message.fields["step_s"], message.data);
+        --refining.unanswered;
     } else if (Place(message.fields["stream"]) == stream) {
         if (message.is("heard"))
             takeHeard(message.fields);
+        else
+            refining.possible = message.fields["refines"];
         due = stream + Place(message.fields["due"]);
     }
     progress.notify_all();
@@ -186,21 +224,26 @@ void Link::receive(const Message& message) {
 void Link::takeHeard(const juce::var& fields) {
     const Place at = std::min(stream + Place(fields["at"]), wire.ring.read.load());
     const int pedal = midiValue(fields["pedal"]);
-    const float pedalDepth = float(pedal) / 127;
-    history.advance(double(at - std::exchange(heardUntil, at)) / wire.sampleRate, pedalDepth, fields["pedal_age_s"]);
+    const double nowS = clockAt(at);
+    const bool jumped = history.advance(nowS, pedal, nowS - double(fields["pedal_age_s"]));
+    if (refining.possible && (jumped || nowS > refining.passageFromS + longestPassageS)) {
+        refining.wanted = refining.passageEnded = true;
+        refining.passageFromS = nowS;
+    }
+    refining.outdated = true;
     history.dynamic = fields["dynamic"];
 
     // The releases go first, so that a repeated note is not cut off by its predecessor.
     for (const auto& note : rows(fields["releases"], 2)) {
         push({at, Detection::release, midiValue(note[0]), 0});
-        history.release(note[0], note[1]);
+        history.release(midiValue(note[0]), nowS - double(note[1]));
     }
     push({at, Detection::pedal, 0, pedal});
     for (const auto& note : rows(fields["strikes"], 4)) {
         push({at, Detection::strike, midiValue(note[0]), midiValue(note[2])});
-        history.notes.push_back({midiValue(note[0]), note[3], history.nowS - double(note[1]), {}});
+        history.strike(midiValue(note[0]), midiValue(note[2]), note[3], nowS - double(note[1]));
     }
-    showMeters(true, pedalDepth, fields["loudness_sone"]);
+    showMeters(true, float(pedal) / 127, fields["loudness_sone"]);
 }
 
 void Link::takeTable(const Message& message) {
@@ -239,6 +282,7 @@ void Link::setStatus(const BackendStatus& newest) {
         if (!ready)
             ++wire.epoch;
         streamIsOpen = false;
+        refining = {};
         if (tableRequest == Request::sent)
             tableRequest = Request::unsent;
     }

@@ -5,7 +5,7 @@
 
 #include "audio/wire.h"
 #include "backend/backend.h"
-#include "history.h"
+#include "roll/history.h"
 #include "transfer/table.h"
 
 namespace nachklang {
@@ -37,11 +37,18 @@ public:
 
     struct View {
         BackendStatus backend;
-        History history;
         juce::String notice;
     };
     /** A notice is given once. */
     View view();
+    /** The backend's thread waits while the function runs, so it should copy what it needs and return. */
+    template <typename Function>
+    auto withHistory(Function function) {
+        const std::lock_guard lock(mutex);
+        return function(history);
+    }
+    /** Has the pedal refined up to the last sound that was heard. Gives false if that takes too long. */
+    bool awaitRefinedPedal(double patienceS);
 
     // For the audio thread.
     const TransferTable* borrowTable() { return tables.borrow(); }
@@ -64,6 +71,10 @@ public:
 
 private:
     double timeToWait(Place written, double elapsedS);
+    void beginStream(int id, Outbox& outbox, Place start);
+    void takeMarks(Place written);
+    double clockAt(Place place) const { return originS + double(place - stream) / sampleRate; }
+    void askToRefine(int id, Outbox& outbox);
     void sendRequests(int id, Outbox& outbox);
     void takeHeard(const juce::var& fields);
     void takeTable(const Message& message);
@@ -83,13 +94,25 @@ private:
     std::optional<juce::String> windowRequest;
     bool pianosRequested = false;
 
-    Place stream = 0, heardUntil = 0;
+    Place stream = 0;
+    /** The stream's start on the history's clock, and its rate. */
+    double originS = 0, sampleRate = 1;
     /** Where the next result becomes known. All that came before is in the queue. */
     Place due = 0;
     bool streamIsOpen = false;
     /** The sound as this thread saw it arrive. */
     Place seenUntil = 0, lastArrival = 0;
     double sinceArrivalS = 0;
+
+    struct Refining {
+        /** An older backend cannot. */
+        bool possible = false;
+        /** Whether sound has been heard since the last request. */
+        bool outdated = false;
+        bool wanted = false, passageEnded = false;
+        double passageFromS = 0;
+        int unanswered = 0;
+    } refining;
 
     std::once_flag connecting;
     std::optional<juce::SharedResourcePointer<Backend>> backend;

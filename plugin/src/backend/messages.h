@@ -1,4 +1,5 @@
-// The bytes that pass between the plugin and its backend, as engine/nachklang/plugin_backend/protocol.py describes them.
+// The bytes that pass between the plugin and its backend, as engine/nachklang/plugin_backend/protocol.py describes
+// them.
 #pragma once
 
 #include <optional>

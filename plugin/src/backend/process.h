@@ -1,35 +1,28 @@
-// A child process behind a pair of sockets. They have no name, so nothing else on the machine can reach them.
+// A child process, and all that differs between systems in running one: see process_posix.cpp and process_windows.cpp.
+// Its sockets or pipes have no name, so nothing else on the machine can reach them.
 #pragma once
 
 #include <juce_core/juce_core.h>
 
 namespace nachklang {
 
-class SocketPair {
-public:
-    SocketPair();
-    ~SocketPair();
-    void closeFar();
-
-    /** The near end never blocks. Both are -1 if the system had none to give. */
-    int near = -1, far = -1;
-
-    JUCE_DECLARE_NON_COPYABLE(SocketPair)
-};
-
 /** Lets another thread cut short a `Process::wait`. */
 class Doorbell {
 public:
+    Doorbell();
+    ~Doorbell();
     void ring();
 
 private:
     friend class Process;
-    SocketPair sockets;
+    struct Native;
+    std::unique_ptr<Native> native;
 };
 
 class Process {
 public:
-    explicit Process(const juce::StringArray& command);
+    /** The doorbell must outlive it. */
+    Process(const juce::StringArray& command, Doorbell& doorbell);
     /** Kills it. */
     ~Process();
 
@@ -42,15 +35,27 @@ public:
 
     bool hasEnded() const { return ended; }
     /** The last line of its standard error. */
-    juce::String lastWords() const;
+    juce::String lastWords() const {
+        const auto text = juce::String::createStringFromData(errorText.data(), int(errorText.size())).trim();
+        return text.fromLastOccurrenceOf("\n", false, false).fromLastOccurrenceOf("nachklang: ", false, false);
+    }
 
 private:
-    SocketPair talk, errors;
-    std::string errorText;
-    int id = 0;
-    bool ended = false, errorsEnded = false;
+    /** A DAW often points some variables at libraries of its own, which would break Python or Qt. */
+    static bool inherits(const juce::String& assignment) {
+        const juce::StringArray unwanted{"LD_LIBRARY_PATH", "LD_PRELOAD", "PYTHONHOME", "QT_PLUGIN_PATH"};
+        return !unwanted.contains(assignment.upToFirstOccurrenceOf("=", false, false), true);
+    }
+    void keepErrors(const std::string& more) {
+        constexpr size_t keptBytes = 2000;
+        errorText += more;
+        errorText.erase(0, errorText.size() - std::min(errorText.size(), keptBytes));
+    }
 
-    JUCE_DECLARE_NON_COPYABLE(Process)
+    struct Native;
+    std::unique_ptr<Native> native;
+    std::string errorText;
+    bool ended = false;
 };
 
 } // namespace nachklang

@@ -1,5 +1,23 @@
 #include "editor/theme.h"
 
+namespace nachklang {
+
+juce::String depthName(int quarter) {
+    constexpr const char* names[]{"up", "¼", "½", "¾", "full"};
+    return juce::String::fromUTF8(names[quarter]);
+}
+
+juce::String markName(float dynamic) {
+    constexpr const char* marks[]{"pp", "p", "mp", "mf", "f", "ff"};
+    return marks[juce::jlimit(0, 5, juce::roundToInt(dynamic * 5))];
+}
+
+juce::String pitchName(int pitch) {
+    return juce::MidiMessage::getMidiNoteName(pitch, true, true, 4);
+}
+
+} // namespace nachklang
+
 namespace nachklang::theme {
 
 juce::Colour shade(float dynamic) {
@@ -9,8 +27,37 @@ juce::Colour shade(float dynamic) {
     return juce::Colour(stops[below]).interpolatedWith(juce::Colour(stops[below + 1]), place - float(below));
 }
 
-void write(juce::Graphics& graphics, juce::Rectangle<float> area, const juce::String& text, juce::Colour colour,
-           const juce::Font& font, juce::Justification justification) {
+juce::Font font(float height, int style) {
+#if JUCE_MAJOR_VERSION >= 8
+    return juce::FontOptions(height, style);
+#else
+    return {height, style};
+#endif
+}
+
+juce::Font musicalFont(float height) {
+    auto serif = font(height, juce::Font::bold | juce::Font::italic);
+    serif.setTypefaceName(juce::Font::getDefaultSerifFontName());
+    return serif;
+}
+
+void fillPanel(juce::Graphics& graphics, Area area) {
+    constexpr float corner = 8;
+    graphics.setColour(panel);
+    graphics.fillRoundedRectangle(area, corner);
+}
+
+void drawBanner(juce::Graphics& graphics, Area area, const juce::String& headline, const juce::String& advice) {
+    juce::AttributedString text;
+    text.setJustification(juce::Justification::centred);
+    text.setLineSpacing(4);
+    text.append(headline + "\n", font(22, juce::Font::bold), ink);
+    text.append("\n" + advice, font(15), faint);
+    text.draw(graphics, area.reduced(24, 8));
+}
+
+void write(juce::Graphics& graphics, Area area, const juce::String& text, juce::Colour colour, const juce::Font& font,
+           juce::Justification justification) {
     graphics.setColour(colour);
     graphics.setFont(font);
     graphics.drawText(text, area, justification);
@@ -19,6 +66,7 @@ void write(juce::Graphics& graphics, juce::Rectangle<float> area, const juce::St
 Look::Look() : LookAndFeel_V4({ground, panel, panel, line, ink, pedal, ground, pedal, ink}) {
     setColour(juce::Slider::backgroundColourId, line);
     setColour(juce::Slider::textBoxOutlineColourId, juce::Colours::transparentBlack);
+    setColour(juce::ScrollBar::thumbColourId, faint.withAlpha(0.5f));
     setColour(juce::TooltipWindow::backgroundColourId, line);
     setColour(juce::TooltipWindow::textColourId, ink);
 }
@@ -39,7 +87,7 @@ void Look::drawComboBox(juce::Graphics& graphics, int width, int height, bool, i
 
 void Look::positionComboBoxText(juce::ComboBox& box, juce::Label& label) {
     label.setBounds(box.getLocalBounds().withTrimmedLeft(3).withTrimmedRight(18));
-    label.setFont(textHeight);
+    label.setFont(font(textHeight));
     label.setMinimumHorizontalScale(0.9f);
 }
 

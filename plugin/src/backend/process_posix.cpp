@@ -27,17 +27,6 @@ bool drain(int socket, std::string& bytes) {
     }
 }
 
-/** A DAW often points these at libraries of its own, which would break Python or Qt. */
-juce::StringArray childEnvironment() {
-    const juce::StringArray unwanted{"LD_LIBRARY_PATH", "LD_PRELOAD", "PYTHONHOME", "QT_PLUGIN_PATH"};
-    juce::StringArray variables;
-    for (char** entry = environ; *entry; ++entry)
-        if (const auto text = juce::String::createStringFromData(*entry, int(std::strlen(*entry)));
-            !unwanted.contains(text.upToFirstOccurrenceOf("=", false, false)))
-            variables.add(text);
-    return variables;
-}
-
 std::vector<char*> pointers(const juce::StringArray& strings) {
     std::vector<char*> result;
     for (const auto& text : strings)
@@ -47,6 +36,17 @@ std::vector<char*> pointers(const juce::StringArray& strings) {
 }
 
 } // namespace
+
+struct SocketPair {
+    SocketPair();
+    ~SocketPair();
+    void closeFar();
+
+    /** The near end never blocks. Both are -1 if the system had none to give. */
+    int near = -1, far = -1;
+
+    JUCE_DECLARE_NON_COPYABLE(SocketPair)
+};
 
 SocketPair::SocketPair() {
     int ends[2];
@@ -75,11 +75,25 @@ void SocketPair::closeFar() {
         close(std::exchange(far, -1));
 }
 
+struct Doorbell::Native {
+    SocketPair sockets;
+};
+
+Doorbell::Doorbell() : native(std::make_unique<Native>()) {}
+Doorbell::~Doorbell() = default;
+
 void Doorbell::ring() {
-    ::send(sockets.near, "!", 1, MSG_NOSIGNAL);
+    ::send(native->sockets.near, "!", 1, MSG_NOSIGNAL);
 }
 
-Process::Process(const juce::StringArray& command) {
+struct Process::Native {
+    SocketPair talk, errors;
+    pid_t id = 0;
+    bool errorsEnded = false;
+};
+
+Process::Process(const juce::StringArray& command, Doorbell&) : native(std::make_unique<Native>()) {
+    auto &talk = native->talk, &errors = native->errors;
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
     posix_spawn_file_actions_adddup2(&files, talk.far, STDIN_FILENO);
@@ -102,7 +116,10 @@ Process::Process(const juce::StringArray& command) {
     sigfillset(&signals);
     posix_spawnattr_setsigdefault(&attributes, &signals);
 
-    const auto environment = childEnvironment();
+    juce::StringArray environment;
+    for (char** entry = environ; *entry; ++entry)
+        if (const auto text = juce::String::createStringFromData(*entry, int(std::strlen(*entry))); inherits(text))
+            environment.add(text);
     const auto arguments = pointers(command);
     pid_t child = 0;
     const int error = talk.far < 0 || errors.far < 0 ? EMFILE
@@ -116,12 +133,12 @@ Process::Process(const juce::StringArray& command) {
     if (ended)
         errorText = command[0].toStdString() + ": " + std::generic_category().message(error);
     else
-        id = child;
+        native->id = child;
 }
 
 Process::~Process() {
     // If the host has already reaped it, the id may be another process's by now.
-    if (id && waitpid(id, nullptr, WNOHANG) == 0) {
+    if (const pid_t id = native->id; id && waitpid(id, nullptr, WNOHANG) == 0) {
         kill(id, SIGKILL);
         while (waitpid(id, nullptr, 0) < 0 && errno == EINTR) {
         }
@@ -129,9 +146,9 @@ Process::~Process() {
 }
 
 void Process::wait(const Process* process, bool wantsToWrite, Doorbell& doorbell, double timeoutS) {
-    pollfd watched[]{{doorbell.sockets.far, POLLIN, 0},
-                     {process ? process->talk.near : -1, short(wantsToWrite ? POLLIN | POLLOUT : POLLIN), 0},
-                     {process && !process->errorsEnded ? process->errors.near : -1, POLLIN, 0}};
+    pollfd watched[]{{doorbell.native->sockets.far, POLLIN, 0},
+                     {process ? process->native->talk.near : -1, short(wantsToWrite ? POLLIN | POLLOUT : POLLIN), 0},
+                     {process && !process->native->errorsEnded ? process->native->errors.near : -1, POLLIN, 0}};
 #if JUCE_MAC
     poll(watched, std::size(watched), int(std::ceil(timeoutS * 1000)));
 #else
@@ -139,26 +156,21 @@ void Process::wait(const Process* process, bool wantsToWrite, Doorbell& doorbell
     ppoll(watched, std::size(watched), &timeout, nullptr);
 #endif
     if (std::string rings; watched[0].revents)
-        drain(doorbell.sockets.far, rings);
+        drain(doorbell.native->sockets.far, rings);
 }
 
 void Process::receive(std::string& bytes) {
-    constexpr size_t keptErrorBytes = 2000;
-    ended = ended || !drain(talk.near, bytes);
-    errorsEnded = errorsEnded || !drain(errors.near, errorText);
-    errorText.erase(0, errorText.size() - std::min(errorText.size(), keptErrorBytes));
+    std::string errors;
+    ended = ended || !drain(native->talk.near, bytes);
+    native->errorsEnded = native->errorsEnded || !drain(native->errors.near, errors);
+    keepErrors(errors);
 }
 
 void Process::send(std::string& bytes) {
     if (bytes.empty())
         return;
-    if (const auto count = ::send(talk.near, bytes.data(), bytes.size(), MSG_NOSIGNAL); count > 0)
+    if (const auto count = ::send(native->talk.near, bytes.data(), bytes.size(), MSG_NOSIGNAL); count > 0)
         bytes.erase(0, size_t(count));
-}
-
-juce::String Process::lastWords() const {
-    const auto text = juce::String::createStringFromData(errorText.data(), int(errorText.size())).trim();
-    return text.fromLastOccurrenceOf("\n", false, false).fromLastOccurrenceOf("nachklang: ", false, false);
 }
 
 } // namespace nachklang
