@@ -72,10 +72,11 @@ class _Instance:
     def send_table(self, request: Fields) -> None:
         choice = {name: request[name] for name in ("source", "target", "match")}
         try:
-            table = packed_table(**choice)
+            table, troubles = packed_table(**choice)
         except Exception as error:
-            self._tell(describe(error))
-            table = b""
+            table, troubles = b"", [describe(error)]
+        if troubles:
+            self._tell(". ".join(troubles))
         self._send("table", table, **choice)
 
     def show_window(self, show: ShowWindow, track: str) -> None:
