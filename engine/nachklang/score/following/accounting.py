@@ -1,5 +1,6 @@
 """Account for a whole take, given the search's way through it: leg by leg, and what lies between the legs."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -9,11 +10,10 @@ import numpy as np
 
 from nachklang.score.following.alignment import Alignment, Lost, Misreading, Passage, Place, Skip, Visit
 from nachklang.score.following.chords import Rows
-from nachklang.score.following.columns import Flags, Floats, Ints
+from nachklang.score.following.columns import Floats, Ints
 from nachklang.score.following.leg_notes import LegNotes
 from nachklang.score.following.misreading import kind_of
 from nachklang.score.following.route import Leg, Stretch, find_legs, ways_between
-from nachklang.score.following.search import LOST
 from nachklang.score.following.tempo_map import TempoMap
 
 _EDGE_S = 1.0
@@ -21,9 +21,12 @@ _FEW_CHORDS, _FEW_CHORDS_S = 2, 3.0
 """A take is taken to reach an end of the score that is only a moment away, or only a few slow chords."""
 _TOGETHER_S = 0.08
 _BREAK_S = 3.0
+_ODD_LEAP_S = 2.0
 _LOST_NOTES = 6
-_FITTING_SHARE, _CHANCE_SHARE = 0.34, 0.6
-"""A bar is lost if less of what was played in it fits, or less than the second where the search gave up too."""
+_CHANCE_SHARE = 0.6
+"""Any notes in the right key and rhythm match up to this share of a bar's."""
+_FOLLOWED_SHARE, _FOLLOWED_NOTES = 0.8, 3
+"""A player is not lost while one hand has this share of its notes right."""
 _SKIP_PAUSE_S, _FAR_SKIP_PAUSE_S, _FAR_BARS = 8.0, 2.5, 8
 """After a longer pause, a leap onwards is to practise another place."""
 
@@ -33,7 +36,6 @@ class Account:
 
     def __init__(self, rows: Rows, way: Ints, guide: Ints, pitches: Ints, onsets_s: Floats, in_take: Ints) -> None:
         self._rows, self._pitches, self._onsets_s, self._in_take = rows, pitches, onsets_s, in_take
-        self._given_up = way[:, 0] == LOST
         self._places: list[Place] = []
         self._excused: list[Place] = []
         self._visits: list[Visit] = []
@@ -45,9 +47,15 @@ class Account:
         legs = find_legs(rows, way, guide, onsets_s)
         for leg, following, own in zip(legs, [*legs[1:], None], self._strikes(legs), strict=False):
             self._add(leg, following, own)
-        self._lost = list(self._find_lost())
+        self.lost = list(self._find_lost())
         self.fitting_share = float(self._fitting.mean())
         """Of the strikes: those that are right, ornaments, or misread, and not in a lost stretch."""
+        self.odd_leaps = sum(
+            passage.pause_s < _ODD_LEAP_S
+            and abs(self._visits[passage.visits[0]].bar - self._visits[passage.visits[0] - 1].bar) > _FAR_BARS
+            for passage in self._passages[1:]
+        )
+        """Those to a far place with no pause. More often than not, the search has mistaken a passage for its twin."""
 
     def alignment(self) -> Alignment:
         return Alignment(
@@ -58,7 +66,7 @@ class Account:
             excused=tuple(self._excused),
             passages=tuple(self._passages),
             skips=tuple(self._skips),
-            lost=tuple(self._lost),
+            lost=tuple(self.lost),
             misreadings=tuple(self._misreadings),
         )
 
@@ -223,8 +231,19 @@ class Account:
         firsts = [0, *np.searchsorted(self._onsets_s, edges_s - _TOGETHER_S / 2).tolist(), len(self._onsets_s)]
         # The even slots are gaps, and slot 2v + 1 is visit v.
         slots = [slot for slot in range(len(firsts) - 1) if firsts[slot + 1] > firsts[slot]] if self._visits else []
-        for lost, group in groupby(slots, key=lambda slot: self._is_lost(slice(firsts[slot], firsts[slot + 1]))):
-            run = list(group)
+        followed = self._followed_visits()
+        shares = [self._fitting[firsts[slot] : firsts[slot + 1]].mean() for slot in slots]
+        poor = [
+            share < _CHANCE_SHARE and not (slot % 2 and slot // 2 in followed)
+            for slot, share in zip(slots, shares, strict=True)
+        ]
+        # One bar in the midst of it may fit by chance.
+        between = [before and after for before, after in zip([False, *poor], [*poor[1:], False], strict=False)]
+        poor = [
+            own or (both and share < _FOLLOWED_SHARE) for own, both, share in zip(poor, between, shares, strict=False)
+        ]
+        for lost, group in groupby(zip(poor, slots, strict=True), key=lambda pair: pair[0]):
+            run = [slot for _, slot in group]
             strikes = slice(firsts[run[0]], firsts[run[-1] + 1])
             if lost and (~self._fitting[strikes]).sum() >= _LOST_NOTES:
                 visits = range(run[0] // 2, (run[-1] + 1) // 2)
@@ -234,9 +253,11 @@ class Account:
                 start_s, end_s = self._onsets_s[[strikes.start, strikes.stop - 1]].tolist()
                 yield Lost(start_s=start_s, end_s=end_s, played=played, visits=visits)
 
-    def _is_lost(self, strikes: slice) -> bool:
-        given_up: Flags = self._given_up[strikes]
-        return bool(self._fitting[strikes].mean() < (_CHANCE_SHARE if given_up.mean() > 0.5 else _FITTING_SHARE))
+    def _followed_visits(self) -> set[int]:
+        notes = self._rows.score.notes
+        owed = Counter((place.visit, notes[place.written].hand) for place in self._places)
+        right = Counter((p.visit, notes[p.written].hand) for p in self._places if p.played is not None and not p.wrong)
+        return {key[0] for key, count in right.items() if count >= max(_FOLLOWED_SHARE * owed[key], _FOLLOWED_NOTES)}
 
 
 def _is_near(gap_s: float, chord_count: int) -> bool:

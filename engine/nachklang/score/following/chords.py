@@ -11,7 +11,9 @@ from nachklang.score.score import Hand, Score, ScoreNote
 
 LONGEST_STEP = 6
 _TOGETHER_S = 0.03
-_MOST_STEPS = 24
+_MOST_STEPS = 26
+_BAR_SKIP_NOTES = 7
+"""Skipping a bar or two is as unlikely as missing so many notes."""
 _CONTEXT_NOTES = 10
 _TRILL_SEMITONES = 2
 _BEGINNING_COST, _MID_BAR_COST, _ONE_HAND_COST = -3.0, 1.0, 4.0
@@ -221,11 +223,23 @@ def _steps(
     left, reached = np.array(jumps, np.int64).reshape(-1, 2)[jump].T
     skips = notes_before[end] - notes_before[origin + 1] + notes_before[target] - notes_before[start]
     lasts_s = bar_s[left + 1] - chord_s[origin] + chord_s[target] - bar_s[reached]
-    steps = np.concatenate([onward, np.column_stack([origin, target, skips, lasts_s, jump])])
+    steps = np.concatenate(
+        [onward, np.column_stack([origin, target, skips, lasts_s, jump]), *_bar_skips(first_in_bar, chord_s, bar_s)]
+    )
     steps = steps[np.argsort(steps[:, 0], kind="stable")]
     steps = steps[np.arange(len(steps)) - np.searchsorted(steps[:, 0], steps[:, 0]) < _MOST_STEPS]
     origin, target, skipped, _, jump = (np.ascontiguousarray(column, np.int64) for column in steps.T)
     return origin, target, skipped, np.maximum(steps[:, 3], 0.0), jump
+
+
+def _bar_skips(first_in_bar: Ints, chord_s: Floats, bar_s: Floats) -> Iterator[Floats]:
+    """Yield the steps of a player whose eye slips from the end of a bar over the next one or two, with no time lost."""
+    for count in (1, 2):
+        bars = np.arange(1, len(first_in_bar) - 1 - count)
+        bars = bars[(first_in_bar[bars] > first_in_bar[bars - 1]) & (first_in_bar[bars + count] < len(chord_s))]
+        origins, targets = first_in_bar[bars] - 1, first_in_bar[bars + count]
+        lasts_s = chord_s[targets] - chord_s[origins] - (bar_s[bars + count] - bar_s[bars])
+        yield np.column_stack([origins, targets, np.full(len(bars), _BAR_SKIP_NOTES), lasts_s, np.full(len(bars), -1)])
 
 
 def _crossings(jumps: Sequence[tuple[int, int]], first_in_bar: Sequence[int]) -> Iterator[tuple[int, ...]]:

@@ -20,7 +20,7 @@ DOUBLED_WITHIN_S = 0.035
 _WORTH_SAYING_SHARE = 0.1
 _FEWEST_TO_TRANSPOSE, _FEWEST_IN_GIVEN_BARS = 12, 4
 _RIGHT_SHARE = 0.7
-_KEYBOARDS = (range(28, 104), range(28, 101), range(29, 102), range(33, 97), range(36, 97), range(36, 85))
+_KEYBOARDS = (range(28, 104), range(28, 101), range(33, 97), range(36, 97), range(36, 85))
 """Those of 76, 73, 64, 61 and 49 keys."""
 _FEWEST_LACKING = 3
 _FEWEST_IN_A_TRACK = 16

@@ -17,7 +17,7 @@ from nachklang.score.following.tempo_map import TempoMap
 from nachklang.score.score import Excuse, Hand
 
 _ROUNDS = 2
-_FREE_SLACK_S = 1.0
+_FREE_SLACK_S, _SLOW_GRACE_S = 1.0, 4.0
 _ORNAMENT_REACH_S = 0.3
 _SILENT_SHARE = 0.1
 """A hand or a part of which no more is played was not meant to be."""
@@ -88,6 +88,10 @@ class LegNotes:
         spare[self.played[self.played >= 0]] = False
         return np.flatnonzero(spare)
 
+    def _meant(self) -> Flags:
+        """One hand alone does not owe the notes that the other may take, but is still likely to play them."""
+        return self.owed | (self._either & (self._left == (self.hand == "left"))) if self.hand else self.owed
+
     def _pair(self) -> None:
         """The notes that are owed choose first."""
         for _ in range(_ROUNDS):
@@ -104,10 +108,12 @@ class LegNotes:
             self.played[rows[pairs >= 0]] = spare[pairs[pairs >= 0]]
 
     def _pair_late_notes(self) -> None:
-        """A player may stop in the middle of a chord, or roll it very slowly."""
-        rows = np.flatnonzero(self.owed & (self.played < 0))
+        """A player may stop in the middle of a chord, or roll it very slowly, and take seconds over grace notes."""
+        rows = np.flatnonzero(self._meant() & (self.played < 0))
         from_s, until_s = self.map.room_at(self.written_s[rows])
-        self._pair_rows(rows, (from_s + until_s) / 2, np.maximum(until_s - from_s, 0.0) / 2)
+        self._pair_rows(
+            rows, (from_s + until_s) / 2, np.maximum(until_s - from_s, 0.0) / 2 + _SLOW_GRACE_S * self._grace[rows]
+        )
 
     def _excuse(self, rows: Flags, excuse: Excuse) -> None:
         for row in np.flatnonzero(rows & self.owed).tolist():
@@ -200,8 +206,7 @@ class LegNotes:
     def _pair_wrong_notes(self) -> Flags:
         """Pair missed notes with spare strikes at their time, the nearest in time and pitch first."""
         spare = np.setdiff1d(self._spare(), self.ornaments)
-        meant = self.owed | (self._either & (self._left == (self.hand == "left")) if self.hand else False)
-        missed, spare_s = np.flatnonzero(meant & (self.played < 0)), self._onsets_s[spare]
+        missed, spare_s = np.flatnonzero(self._meant() & (self.played < 0)), self._onsets_s[spare]
         due_s, (before_s, after_s) = self.due_s[missed], self.map.room_at(self.written_s[missed])
         # Where nothing else of its chord was heard, a note's time is only known to lie between its neighbours'.
         heard = self.map.was_heard(self.written_s[missed])

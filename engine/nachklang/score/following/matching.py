@@ -22,7 +22,9 @@ from nachklang.score.score import Hand, Score
 _LEAST_SHARE = 0.3
 """Of the take's notes, so many must be the score's."""
 _GOOD_SHARE = 0.8
-_CONVINCING_SHARE, _BETTER_BY = 0.6, 0.1
+_LEAP_NOTES = 40
+"""So many more notes must fit, for a far leap with no pause to be believed."""
+_CONVINCING_SHARE, _BETTER_BY, _BETTER_BY_NOTES = 0.6, 0.1, 16
 """A looser search finds something in any music, so it must find much more."""
 
 
@@ -62,10 +64,17 @@ def align_to_rows(rows: Rows, notes: Sequence[Note]) -> Alignment:
         return Account(rows, way, guide, pitches, onsets_s, order)
 
     def better(other: Account) -> Account:
-        return other if other.fitting_share >= max(_CONVINCING_SHARE, best.fitting_share + _BETTER_BY) else best
+        gained = (other.fitting_share - best.fitting_share) * len(notes) + _LEAP_NOTES * (
+            best.odd_leaps - other.odd_leaps
+        )
+        return (
+            other
+            if other.fitting_share >= _CONVINCING_SHARE and gained >= min(_BETTER_BY * len(notes), _BETTER_BY_NOTES)
+            else best
+        )
 
     best = account(pitches)
-    if best.fitting_share < _GOOD_SHARE:
+    if best.fitting_share < _GOOD_SHARE or best.odd_leaps or best.lost:
         best = better(account(pitches, tolerant=True))
     if best.fitting_share < _GOOD_SHARE and (
         steps := best_shift(rows, onsets_s, STEPS, partial(moved_back, rows, pitches))

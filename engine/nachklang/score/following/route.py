@@ -17,10 +17,13 @@ from nachklang.score.following.search import EXTRA, LATE, LEAP, LOST
 
 _TOGETHER_S = 0.05
 _TEMPO_MOMENTS = 24
-_CHANCE_NOTES, _DETOUR_NOTES = 16, 48
+_CHANCE_NOTES, _DETOUR_NOTES = 16, 200
 """A leg this short may fit a far place by chance. One this short, in place of other music, is a wrong turning."""
 _FAR_BARS = 8
 _BREAK_S = 2.0
+_ASTRAY_NOTES, _ASTRAY_SHARE, _STRAYED_BARS = 24, 0.6, 2.5
+_OVERLAP_CHORDS, _OVERLAP_S = 3, 0.3
+"""Nobody goes back this little this fast: it is the search that stumbled."""
 _STEPPED_OVER_BARS, _SLIPPED_BARS = 0.7, 0.45
 
 
@@ -81,7 +84,8 @@ def _runs(rows: Rows, way: Ints, pitches: Ints, onsets_s: Floats) -> list[list[_
             over_s = row.chord_s[chord] - row.chord_s[run[-1].chord + 1]
             if over_s >= _STEPPED_OVER_BARS * _bar_s(rows, int(row.bar[chord - 1])):
                 runs.append(run := [])
-        written = next(index for index in row.members[chord] if keys[index] == strikes[note])
+        apart = [abs(keys[index] - strikes[note]) for index in row.members[chord]]
+        written = row.members[chord][apart.index(0 if 0 in apart else 12)]
         run.append(_Heard(note, written, row, chord, jump))
     return [run for run in runs if run]
 
@@ -141,11 +145,20 @@ def _tempo(before: Leg, after: Leg) -> float:
     return max(float(np.median(ratios)), 0.05) if ratios else 1.0
 
 
+def _is_astray(leg: Leg, onsets_s: Floats) -> bool:
+    """Whether so little of its last notes matched that the search may have lagged behind the player."""
+    from_s = onsets_s[max(leg.end_note - _ASTRAY_NOTES, 0)]
+    matched = sum(played_s >= from_s for _, played_s in leg.anchors[-_ASTRAY_NOTES:])
+    return leg.end_note - leg.first_note >= _ASTRAY_NOTES and matched < _ASTRAY_SHARE * _ASTRAY_NOTES
+
+
 def _bridged(rows: Rows, before: Leg, after: Leg, onsets_s: Floats, *, in_time: bool = False) -> Leg | None:
     """Return two legs as one, if the player went on from the first to the second, however badly."""
     end, start, tempo = before.stretches[-1], after.stretches[0], _tempo(before, after)
     waited_s, strikes = onsets_s[after.first_note] - onsets_s[before.end_note - 1], after.first_note - before.end_note
     bar_s, needed = _bar_s(rows, end.last_bar), before.last_row.needed & after.first_row.needed
+    if 0 <= end.last - start.first <= _OVERLAP_CHORDS and waited_s < _OVERLAP_S and not in_time:
+        return _as_one(rows, before, after, None) if start.last >= end.last and start.first > end.first else None
     ways = sorted(ways_between(rows, end.last, start.first), key=lambda way: abs(way[2] * tempo - waited_s))
     for jump, notes, written_s in ways[:2]:
         owed = [index for index in notes if needed[index]]
@@ -154,6 +167,7 @@ def _bridged(rows: Rows, before: Leg, after: Leg, onsets_s: Floats, *, in_time: 
         kept_time = abs(waited_s - expected_s) < min(0.3 * expected_s, 0.5 * over_s * tempo)
         filled = strikes >= 0.3 * len(owed) and waited_s >= 0.4 * expected_s
         slipped = over_s < (bar_s if waited_s > expected_s - 0.5 * over_s * tempo else _SLIPPED_BARS * bar_s)
+        slipped |= over_s < _STRAYED_BARS * bar_s and _is_astray(before, onsets_s)
         changes_hands = before.last_row.hand != after.first_row.hand and waited_s > expected_s + _BREAK_S
         if jump and jump[1] <= jump[0] and owed:  # going back is more likely than a repeat with a hole before it
             filled, slipped = filled and kept_time, slipped and waited_s < expected_s + _BREAK_S

@@ -42,6 +42,9 @@ _TRACE = np.dtype([("chord", np.int32), ("jump", np.int32), ("parent", np.int16)
 _EXTRA_COST = 5.0
 _TOLERATED_EXTRA_COST = 3.5
 """So little more than being lost that one hand is followed whatever the other plays."""
+_OCTAVE_COST = 1.8
+"""A tolerant search also takes a key an octave away for the one that is due."""
+_OPTIONAL_COST = 0.4
 _ROLLED_COST = 1.0
 _ORNAMENT_COST = 1.5
 _MISS_COST = 1.4
@@ -71,6 +74,21 @@ _COST_BINS = 512
 @njit(cache=True)
 def _has(keys: Ints, pitch: int) -> bool:
     return bool(keys[pitch >> 6] >> (pitch & 63) & 1)
+
+
+@njit(cache=True)
+def _meant(keys: Ints, pitch: int, tolerant: bool) -> int:
+    """Return the one of some keys that a strike stands for, or -1."""
+    if _has(keys, pitch):
+        return pitch
+    if tolerant and pitch >= 12 and _has(keys, pitch - 12):
+        return pitch - 12
+    return pitch + 12 if tolerant and pitch + 12 < 128 and _has(keys, pitch + 12) else -1
+
+
+@njit(cache=True)
+def _key_cost(needed: Ints, meant: int, pitch: int) -> float:
+    return _OCTAVE_COST * (meant != pitch) + _OPTIONAL_COST * (not _has(needed, meant))
 
 
 @njit(cache=True)
@@ -125,10 +143,10 @@ def _place_cost(to_s: float, from_s: float) -> float:
 
 @njit(cache=True)
 def _stay(
-    tables: Tables, guesses: Guesses, pitch: int, time_s: float, extra_cost: float, found: Guesses, slots: Ints
+    tables: Tables, guesses: Guesses, pitch: int, time_s: float, tolerant: bool, found: Guesses, slots: Ints
 ) -> int:
     """Write the guesses in which a note leaves the chord as it is, and return how many there are."""
-    count, word, bit = 0, pitch >> 6, 1 << (pitch & 63)
+    count, extra_cost = 0, _TOLERATED_EXTRA_COST if tolerant else _EXTRA_COST
     for parent in range(len(guesses)):
         guess = guesses[parent]
         chord, waited_s = guess["chord"], time_s - guess["entered_s"]
@@ -142,17 +160,21 @@ def _stay(
             if chord == LOST:
                 continue
         kind, cost = EXTRA, _ORNAMENT_COST if _has(tables.decorations[chord], pitch) else extra_cost
-        if _has(guess["due"], pitch):
-            kind, cost = STRUCK, min(_spread_cost(waited_s), _ROLLED_COST if tables.rolled[chord] else extra_cost - 0.5)
-        elif _has(guess["owed"], pitch) and time_s - guess["owed_s"] < _OWED_FOR_S:
+        late = _has(guess["owed"], pitch) and time_s - guess["owed_s"] < _OWED_FOR_S
+        meant = _meant(guess["due"], pitch, tolerant & (not late))
+        if meant >= 0:
+            spread_cost = min(_spread_cost(waited_s), _ROLLED_COST if tables.rolled[chord] else extra_cost - 0.5)
+            kind, cost = STRUCK, spread_cost + _key_cost(tables.needed[chord], meant, pitch)
+        elif late:
             kind, cost = LATE, _LATE_COST - _MISS_COST + _spread_cost(waited_s)  # it was counted as missed
+        key = pitch if meant < 0 else meant
         slot, count = _claim(found, count, slots, chord, guess["cost"] + cost)
         if slot >= 0:
             found[slot] = guess
             new = found[slot]
             new["cost"], new["parent"], new["kind"], new["jump"] = guess["cost"] + cost, parent, kind, -1
-            new["due"][word] &= ~bit
-            new["owed"][word] &= ~bit
+            new["due"][key >> 6] &= ~(1 << (key & 63))
+            new["owed"][key >> 6] &= ~(1 << (key & 63))
     return count
 
 
@@ -164,7 +186,9 @@ def _enter(new: np.void, chord: int, at_s: float, keys: Ints, pitch: int, time_s
 
 
 @njit(cache=True)
-def _step(tables: Tables, guesses: Guesses, pitch: int, time_s: float, found: Guesses, slots: Ints, count: int) -> int:
+def _step(
+    tables: Tables, guesses: Guesses, pitch: int, time_s: float, tolerant: bool, found: Guesses, slots: Ints, count: int
+) -> int:
     """Add the guesses in which a note begins one of the next few chords."""
     for parent in range(len(guesses)):
         guess = guesses[parent]
@@ -175,10 +199,12 @@ def _step(tables: Tables, guesses: Guesses, pitch: int, time_s: float, found: Gu
         tempo, sure = tempo_of(guess), min(guess["played_s"] / _TEMPO_KNOWN_AFTER_S, 1.0)
         for step in range(tables.steps_from[chord], tables.steps_from[chord + 1]):
             to, step_s, jump = tables.step_to[step], tables.step_s[step], tables.step_jump[step]
-            if not _has(tables.keys[to], pitch):
+            meant = _meant(tables.keys[to], pitch, tolerant)
+            if meant < 0:
                 continue
             loose = tables.loose[chord] or tables.loose[to]
             cost = guess["cost"] + _MISS_COST * (unplayed + tables.step_skips[step])
+            cost += _key_cost(tables.needed[to], meant, pitch)
             cost += _timing_cost(waited_s, step_s * tempo, 0.0 if loose else sure) + (_JUMP_COST if jump >= 0 else 0.0)
             slot, count = _claim(found, count, slots, to, cost)
             if slot < 0:
@@ -186,7 +212,7 @@ def _step(tables: Tables, guesses: Guesses, pitch: int, time_s: float, found: Gu
             found[slot] = guess
             new = found[slot]
             new["cost"], new["parent"], new["kind"], new["jump"] = cost, parent, STRUCK, jump
-            _enter(new, to, tables.at_s[to], tables.keys[to], pitch, time_s)
+            _enter(new, to, tables.at_s[to], tables.keys[to], meant, time_s)
             # A hesitation says little about the tempo to come.
             spent_s = min(waited_s, (4 - 2 * sure) * (step_s * tempo + 0.05)) if sure else waited_s
             fading = math.exp(-spent_s / _TEMPO_MEMORY_S)
@@ -233,7 +259,7 @@ def _advance(
     coming: Ints,
     holders: Ints,
     middle: int,
-    extra_cost: float,
+    tolerant: bool,
     found: Guesses,
     slots: Ints,
     width: int,
@@ -243,8 +269,8 @@ def _advance(
     `holders` are the chords that have the key, by time, and the `middle` one is where the player was. `slots` is all
     -1 at first, and says where in `found` each chord's guess is, LOST's last.
     """
-    count = _stay(tables, guesses, pitch, time_s, extra_cost, found, slots)
-    count = _step(tables, guesses, pitch, time_s, found, slots, count)
+    count = _stay(tables, guesses, pitch, time_s, tolerant, found, slots)
+    count = _step(tables, guesses, pitch, time_s, tolerant, found, slots, count)
     lost = 0
     while guesses[lost]["chord"] != LOST:
         lost += 1
@@ -301,7 +327,7 @@ def _hear(
     index: KeyIndex,
     strikes: tuple[Ints, Floats, Floats],
     notes_ahead: int,
-    extra_cost: float,
+    tolerant: bool,
     room: tuple[Guesses, Guesses, Ints],
     count: int,
     traces: Guesses,
@@ -316,9 +342,7 @@ def _hear(
             half = (middle + end) // 2
             middle, end = (half + 1, end) if tables.at_s[holders[half]] < kept[0]["seen_s"] else (middle, half)
         moment = pitch, onsets_s[note], pauses_s[note]
-        count = _advance(
-            tables, kept[:count], *moment, coming, holders, middle, extra_cost, found, slots, len(kept) - 1
-        )
+        count = _advance(tables, kept[:count], *moment, coming, holders, middle, tolerant, found, slots, len(kept) - 1)
         count = _prune(found, count, slots, kept)
         for rank in range(count):
             guess, trace = kept[rank], traces[note, rank]
@@ -334,7 +358,7 @@ def _hear(
 class Search:
     def __init__(self, tables: Tables, index: KeyIndex, width: int, *, tolerant: bool = False) -> None:
         self._tables, self._index, self._last_s = tables, index, -math.inf
-        self._extra_cost = _TOLERATED_EXTRA_COST if tolerant else _EXTRA_COST
+        self._tolerant = tolerant
         self._kept, self._count = np.zeros(width + 1, GUESS), 1
         self._kept["chord"] = LOST
         self._found = np.zeros(min(len(tables.keys) + 1, 16 * width), GUESS)
@@ -350,9 +374,7 @@ class Search:
         pauses_s, self._last_s = np.diff(onsets_s, prepend=self._last_s), onsets_s[-1]
         traces, room = np.empty((len(onsets_s), len(self._kept)), _TRACE), (self._kept, self._found, self._slots)
         strikes = pitches, onsets_s, pauses_s
-        self._count = _hear(
-            self._tables, self._index, strikes, notes_ahead, self._extra_cost, room, self._count, traces
-        )
+        self._count = _hear(self._tables, self._index, strikes, notes_ahead, self._tolerant, room, self._count, traces)
         return traces
 
 
