@@ -7,7 +7,7 @@ from nachklang.review.library.progress import Progress
 from nachklang_gui.library.charts import BarStrip, Trend
 from nachklang_gui.library.findings_card import FindingsCard
 from nachklang_gui.library.takes_card import TakesCard
-from nachklang_gui.widgets.controls import label, row
+from nachklang_gui.widgets.controls import ElidedLabel, row
 
 
 class PieceView(QWidget):
@@ -15,8 +15,7 @@ class PieceView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.title, self.about = label(role="heading", stretchy=True), label(stretchy=True)
-        self.title.setWordWrap(False)
+        self.title, self.about = ElidedLabel("heading"), ElidedLabel("caption")
         self.head = row(self.title)
         self.head.setStretchFactor(self.title, 1)
         self.right, self.tempo = Trend("Notes right", least_span=10, most=100), Trend("Tempo", least_span=20)
@@ -34,8 +33,8 @@ class PieceView(QWidget):
 
     def show_progress(self, standing: Progress) -> None:
         piece, summaries = standing.piece, [kept.summary for kept in standing.compared]
-        self.title.setText(piece.title)
-        self.about.setText(_about(piece))
+        self.title.show_text(piece.title)
+        self.about.show_text(_about(piece))
         self.right.show_points(
             [(s.played_at, 100 * s.notes_right / s.notes_due) for s in summaries if s.notes_due], "%"
         )

@@ -17,7 +17,7 @@ from nachklang.system.quiet import quiet_stderr
 from nachklang.system.storage import write_atomically
 from nachklang_gui.library.sandbox import prepare_browser
 from nachklang_gui.shell.hub import Hub
-from nachklang_gui.widgets.controls import button, label, row
+from nachklang_gui.widgets.controls import ElidedLabel, button, row
 from nachklang_gui.widgets.files import ask_where_to_save
 from nachklang_gui.widgets.panels import EmptyState
 
@@ -39,8 +39,7 @@ class ReviewView(QWidget):
         self._file: Path | None = None
         self._quiet = ExitStack()
         self.back = button("← Library", self.closed.emit, "Esc", "Back to the library")
-        self.title = label(role="heading", stretchy=True)
-        self.title.setWordWrap(False)
+        self.title = ElidedLabel("heading")
         self.earlier = button("Earlier take", lambda: self.stepped.emit(-1), "Alt+Left")
         self.later = button("Later take", lambda: self.stepped.emit(1), "Alt+Right")
         self.save = button("Save page…", self._save, "Ctrl+S", "Save one file, with the sound, to open in any browser")
@@ -57,7 +56,7 @@ class ReviewView(QWidget):
 
     def wait(self, title: str) -> None:
         self.clear()
-        self.title.setText(title)
+        self.title.show_text(title)
         self._say("Reviewing the take…", "")
         self.back.setFocus()
 
@@ -82,7 +81,7 @@ class ReviewView(QWidget):
         self.clear()
         self._folder = self._folder or tempfile.TemporaryDirectory(prefix="nachklang-", ignore_cleanup_errors=True)
         self.shown, self._file = shown, Path(self._folder.name, f"review-{secrets.token_hex(4)}.html")
-        self.title.setText(shown.title)
+        self.title.show_text(shown.title)
         self.save.setEnabled(True)
         write_atomically(self._file, shown.page)
         self.load_browser()

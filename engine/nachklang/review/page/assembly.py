@@ -18,6 +18,7 @@ from nachklang.review.page.engraving import Engraver, Engraving
 from nachklang.review.page.sound import as_flac
 from nachklang.review.page.takes_table import gone_with, takes_table
 from nachklang.review.page.tally import tally
+from nachklang.review.page.transcription import transcribed
 from nachklang.review.preparing import Review
 from nachklang.system.errors import NachklangError
 
@@ -74,9 +75,11 @@ def _told(review: Review) -> dict[str, str]:
 
 def _engraver(comparison: Comparison) -> Engraver | None:
     score, alignment = comparison.score, comparison.alignment
+    if score.performed:
+        return None
     written = [place.written for place in (*alignment.places, *alignment.excused)]
     written += [index for skip in alignment.skips for index in skip.written]
-    return Engraver(score.musicxml, {score.notes[index].id for index in written}) if score.musicxml else None
+    return Engraver(score.musicxml or transcribed(score), {score.notes[index].id for index in written})
 
 
 def _score(engraving: Engraving | None) -> str:
