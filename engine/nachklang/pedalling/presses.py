@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from nachklang.music.pedal_curve import DOWN
@@ -16,7 +17,9 @@ from nachklang.music.pedal_steps import Steps, runs
 from nachklang.music.take import Take
 
 STEP_S = 0.01
-_WINDOW_STEPS = 7
+_SAVITZKY_GOLAY = np.array([-2, 3, 6, 7, 6, 3, -2]) / 21
+"""A parabola through seven steps. SciPy has it too, but takes longer to load than a short review takes."""
+_WINDOW_STEPS = len(_SAVITZKY_GOLAY)
 """Short enough that a change of 30 ms still reaches the strings."""
 _SMALLEST_SWING = 0.18
 """Less is the tremor of a foot, or the noise of a sensor."""
@@ -60,12 +63,10 @@ def _moments_s(steps: Steps, end_s: float) -> NDArray[np.float64]:
 
 
 def _smoothed(depths: NDArray[np.float64]) -> NDArray[np.float64]:
-    from scipy.ndimage import maximum_filter1d, minimum_filter1d
-    from scipy.signal import savgol_filter  # slow to load
-
-    smooth = savgol_filter(depths, _WINDOW_STEPS, 2, mode="nearest")
+    smooth = np.convolve(np.pad(depths, _WINDOW_STEPS // 2, "edge"), _SAVITZKY_GOLAY, "valid")
     # The filter overshoots at a step, which would pass for a movement.
-    return np.asarray(smooth.clip(minimum_filter1d(depths, 3), maximum_filter1d(depths, 3)))
+    near = sliding_window_view(np.pad(depths, 1, "edge"), 3)
+    return np.asarray(smooth.clip(near.min(axis=1), near.max(axis=1)))
 
 
 def _lifts(smooth: NDArray[np.float64]) -> Iterator[int]:
