@@ -1,22 +1,20 @@
-"""An endless supply of training clips: rendered pianos, the recorded upright, and rooms with no piano in them."""
+"""An endless supply of training clips: rendered pianos, recorded ones, and rooms with no piano in them."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import soundfile
-import soxr
 from numpy.typing import NDArray
 
 from nachklang.audio.spectra import HOP_S, HOP_SAMPLES, SAMPLE_RATE, SpectrumStream
 from nachklang.pianos.loudness.level import a_weighted_level_db
+from training.data import recordings, variations
 from training.data.banks import load_bank
-from training.data.performances import ONSET, PITCH, RELEASE, VELOCITY, Performance, read_performance
-from training.data.split import upright_recordings
+from training.data.performances import ONSET, Performance, read_performance
 from training.data.targets import Targets, make_targets
 from training.render import background_sounds
 from training.render.instrument import draw_instrument
-from training.render.piano import render
+from training.render.piano import Rendering, render
 from training.render.room import Audio, convolve, microphone_response, room_response
 
 _BANK_SHARES = {
@@ -27,11 +25,13 @@ _BANK_SHARES = {
     "upright-kw": 0.08,
     "fluid": 0.06,
 }
-_RECORDED_SHARE = 0.27
-_EMPTY_SHARE = 0.025
+_KIND_SHARES = {"upright": 0.2, "many": 0.35, "empty": 0.02, "rendered": 0.43}
+_PEDALLING_SHARES = {"own": 0.48, "none": 0.16, "another's": 0.11, "any": 0.05, "slips": 0.2}
+_SOFT_ADDITIONS_SHARE = 0.25
+_SPEECH_SHARE = 0.15
 _LEAD_IN_S = 2.0
 """Played and then cut off, so that a clip can begin in the middle of the sound, as a recording may."""
-_SILENCE = Performance(np.empty((0, 4)), np.empty((0, 2)))
+_SILENCE = Performance(np.empty((0, 4)), variations.NO_PEDAL)
 
 
 @dataclass(frozen=True)
@@ -47,24 +47,23 @@ class ClipSource:
         self._frames = frames
         self._seconds = _LEAD_IN_S + frames * HOP_S
         self._length = round(self._seconds * SAMPLE_RATE)
-        self._banks = [load_bank(cache / name) for name in _BANK_SHARES]
+        self._banks = {name: load_bank(cache / name) for name in _BANK_SHARES}
         self._key_noises = load_bank(cache / "key-release")
         self._speech = np.load(cache / "speech.npy")
         self._performances = [read_performance(path) for path in sorted((data / "performances/asap").glob("*.mid"))]
-        self._recordings = [
-            (soundfile.read(path, dtype="float32")[0], read_performance(path.with_suffix(".mid")))
-            for path in upright_recordings(data, "train")
-        ]
+        self._recordings = {"upright": recordings.upright(data), "many": recordings.model_labelled(data)}
+
+    def _any_of(self, shares: dict[str, float]) -> str:
+        return str(self._rng.choice(list(shares), p=list(shares.values())))
 
     def draw(self) -> Clip:
         rng = self._rng
         gain_db = rng.uniform(-30, 10) if rng.random() < 0.15 else rng.normal(0, 4)
-        kind = rng.random()
-        recorded = kind < _RECORDED_SHARE
-        if recorded:
-            audio, performance = self._recorded()
+        kind = self._any_of(_KIND_SHARES)
+        if kind in self._recordings:
+            audio, performance = self._recorded(self._recordings[kind])
             levels_db = np.full(len(performance.notes), np.nan)
-        elif kind < _RECORDED_SHARE + _EMPTY_SHARE:
+        elif kind == "empty":
             audio, performance, levels_db = np.zeros(self._length, np.float32), _SILENCE, np.empty(0)
         else:
             audio, performance, levels_db = self._rendered()
@@ -73,86 +72,71 @@ class ClipSource:
         if rng.random() < 0.5:
             audio = np.round(audio * 32768) / 32768
         targets = make_targets(performance, levels_db + gain_db, _LEAD_IN_S, self._frames)
-        return Clip(SpectrumStream().process(audio), targets, continuous_pedal=not recorded)
+        return Clip(SpectrumStream().process(audio), targets, continuous_pedal=kind not in self._recordings)
+
+    def _dry(self, performance: Performance) -> Rendering:
+        piano = draw_instrument(self._banks[self._any_of(_BANK_SHARES)], self._rng)
+        return render(performance, piano, self._key_noises, self._seconds, self._rng)
 
     def _rendered(self) -> tuple[Audio, Performance, NDArray[np.float64]]:
         rng = self._rng
-        performance = self._single_notes() if rng.random() < 0.06 else self._played()
-        bank = self._banks[rng.choice(len(self._banks), p=list(_BANK_SHARES.values()))]
-        dry = render(performance, draw_instrument(bank, rng), self._key_noises, self._seconds, rng)
-        room = room_response(rng.uniform(0.25, 2.4), rng.uniform(-5, 14), rng)
+        performance = variations.single_notes(rng).excerpt(0, self._seconds) if rng.random() < 0.07 else self._played()
+        dry = self._dry(performance)
+        room = room_response(rng.uniform(0.25, 2.6), rng.uniform(-6, 14), rng)
         response = convolve(room, microphone_response(rng))
         attacks = convolve(dry.attacks, response) if len(dry.attacks) else None
         levels_db = np.empty(0) if attacks is None else a_weighted_level_db(attacks, SAMPLE_RATE)
         return convolve(dry.audio, response), performance, levels_db
 
-    def _played(self) -> Performance:
+    def _excerpt(self) -> Performance:
         rng = self._rng
         whole = self._performances[rng.integers(len(self._performances))]
         start_s = rng.uniform(0, max(whole.duration_s - 8, 1))
         if rng.random() < 0.08:
             start_s = whole.notes[0, ONSET] - rng.uniform(2, 5)
         stretch = float(np.exp(rng.uniform(-0.1, 0.35)))
-        excerpt = whole.excerpt(start_s, self._seconds, stretch=stretch, transpose=int(rng.integers(-5, 6)))
-        # Another touch or pedalling for the same notes makes the network listen, where it could guess from the style.
-        excerpt.notes[:, VELOCITY] = np.clip(excerpt.notes[:, VELOCITY] + self._other_touch(excerpt), 5, 127)
-        pedalling = rng.random()
-        if pedalling < 0.06:
-            return replace(excerpt, pedal=_SILENCE.pedal)
-        if pedalling < 0.12:
-            return replace(excerpt, pedal=self._any_pedalling())
-        return self._with_slips_of_the_foot(excerpt) if pedalling < 0.27 else excerpt
+        return whole.excerpt(start_s, self._seconds, stretch=stretch, transpose=int(rng.integers(-5, 7)))
 
-    def _other_touch(self, excerpt: Performance) -> NDArray[np.float64]:
-        rng, pitches = self._rng, excerpt.notes[:, PITCH]
-        change = np.full(len(pitches), rng.normal(0, 4))
-        if len(pitches) and rng.random() < 0.18:
-            upper = pitches > np.quantile(pitches, 0.65)
-            change += rng.normal(0, rng.uniform(3, 14), len(pitches)) + rng.uniform(0, 30) * (0.4 - upper)
-        return change
-
-    def _with_slips_of_the_foot(self, excerpt: Performance) -> Performance:
-        for start_s in self._rng.uniform(0, self._seconds, 4):
-            value, longest_s = (127, 4.0) if self._rng.random() < 0.6 else (0, 1.0)
-            excerpt = excerpt.with_pedal_held(start_s, start_s + self._rng.uniform(0.3, 1) * longest_s, value)
+    def _played(self) -> Performance:
+        excerpt = variations.with_other_touch(self._excerpt(), self._rng)
+        match self._any_of(_PEDALLING_SHARES):
+            case "none":
+                return variations.with_finger_legato(excerpt, self._rng)
+            case "another's":
+                return replace(excerpt, pedal=self._excerpt().pedal)
+            case "any":
+                return replace(excerpt, pedal=variations.any_pedalling(self._rng))
+            case "slips":
+                return variations.with_slips_of_the_foot(excerpt, self._seconds, self._rng)
         return excerpt
 
-    def _any_pedalling(self) -> NDArray[np.float64]:
-        times_s = self._rng.uniform(0.3, 3, 20).cumsum() - 1
-        return np.column_stack([times_s, self._rng.choice([0, 0, 0, 40, 55, 70, 90, 127, 127, 127], len(times_s))])
-
-    def _single_notes(self) -> Performance:
-        """What somebody plays to try the meters out, over the whole keyboard."""
+    def _recorded(self, source: recordings.Recordings) -> tuple[Audio, Performance]:
         rng = self._rng
-        notes = np.empty((60, 4))
-        gaps_s = rng.uniform(0.1, rng.uniform(0.4, 3), len(notes))
-        notes[:, ONSET] = gaps_s.cumsum()
-        notes[:, RELEASE] = notes[:, ONSET] + np.roll(gaps_s, -1) * rng.uniform(0.2, 0.95, len(notes))
-        notes[:, PITCH] = rng.integers(21, 109, len(notes))
-        notes[:, VELOCITY] = rng.uniform(20, 120, len(notes))
-        return Performance(notes, self._any_pedalling()).excerpt(0, self._seconds)
-
-    def _recorded(self) -> tuple[Audio, Performance]:
-        rng = self._rng
-        lengths = np.array([len(audio) for audio, _ in self._recordings])
-        audio, whole = self._recordings[rng.choice(len(lengths), p=lengths / lengths.sum())]
-        transpose = int(rng.choice([-3, -2, -1, 0, 1, 2, 3], p=[0.06, 0.12, 0.17, 0.3, 0.17, 0.12, 0.06]))
-        speed = 2 ** ((transpose + rng.normal(0, 0.08)) / 12)
-        needed = int(self._length * speed) + 16
-        start = int(rng.integers(len(audio) - needed))
-        audio = soxr.resample(audio[start : start + needed], SAMPLE_RATE * speed, SAMPLE_RATE)[: self._length]
+        audio, excerpt = source.excerpt(self._seconds, rng)
+        if rng.random() < _SOFT_ADDITIONS_SHARE:
+            # A soft note in a real recording may be missing from its labels. One that is rendered into it is not.
+            soft = variations.soft_additions(excerpt, rng).excerpt(0, self._seconds)
+            audio = audio + convolve(
+                self._dry(soft).audio, room_response(rng.uniform(0.5, 2), rng.uniform(-3, 10), rng)
+            )
+            notes = np.concatenate([excerpt.notes, soft.notes])
+            excerpt = replace(excerpt, notes=notes[notes[:, ONSET].argsort(kind="stable")])
         response = microphone_response(rng)
-        if rng.random() < 0.45:
+        if rng.random() < source.room_share:
             response = convolve(room_response(rng.uniform(0.3, 2.2), rng.uniform(0, 14), rng), response)
-        excerpt = whole.excerpt(start / SAMPLE_RATE, self._seconds, stretch=1 / speed, transpose=transpose)
         return convolve(audio, response), excerpt
 
     def _disturbed(self, audio: Audio, *, alone: bool) -> Audio:
         rng = self._rng
+        if not alone and rng.random() < _SPEECH_SHARE:
+            level = np.sqrt(np.mean(audio**2)) * 10 ** (rng.uniform(-20, -3) / 20)
+            audio = audio + self._in_a_room(background_sounds.talk(self._speech, len(audio), rng)) * np.float32(level)
         if rng.random() < 0.85:
             audio = audio + background_sounds.hiss(len(audio), rng) * np.float32(10 ** (rng.uniform(-88, -50) / 20))
-        if rng.random() < (0.9 if alone else 0.1):
-            room = room_response(rng.uniform(0.25, 1.2), rng.uniform(0, 25), rng)
-            background = convolve(background_sounds.any_sound(self._speech, len(audio), rng), room)
+        if rng.random() < (0.9 if alone else 0.07):
+            background = self._in_a_room(background_sounds.any_sound(self._speech, len(audio), rng))
             audio = audio + background * np.float32(10 ** (rng.uniform(-55, -15 if alone else -32) / 20))
         return audio
+
+    def _in_a_room(self, sound: Audio) -> Audio:
+        return convolve(sound, room_response(self._rng.uniform(0.25, 1.2), self._rng.uniform(0, 25), self._rng))

@@ -11,8 +11,7 @@ from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH
 from training.data.performances import Performance
 
 SOUNDING = 5
-"""One more output a key, for training alone: held by the finger or by the pedal."""
-KEY_OUTPUTS = 6
+"""One more target a key: held by the finger or by the pedal."""
 _EDGE_S = 0.016
 """The onset target ramps over this long, since the labels are no more exact than that."""
 
@@ -20,7 +19,7 @@ _EDGE_S = 0.016
 @dataclass(frozen=True)
 class Targets:
     keys: NDArray[np.float32]
-    """(frames, keys, KEY_OUTPUTS)"""
+    """(frames, keys, SOUNDING + 1)"""
     cc64: NDArray[np.float32]
     notes: NDArray[np.float64]
     """The performance's rows on the clip's clock, with the level as a fifth column."""
@@ -30,7 +29,7 @@ def make_targets(performance: Performance, levels_db: NDArray[np.float64], start
     """Return the targets for audio that begins `start_s` into the performance."""
     now_s = start_s + (np.arange(frames) + 1) * HOP_S
     held_s = now_s - contract.HELD_DELAY_FRAMES * HOP_S
-    keys = np.zeros((frames, KEY_COUNT, KEY_OUTPUTS), np.float32)
+    keys = np.zeros((frames, KEY_COUNT, SOUNDING + 1), np.float32)
     keys[..., [contract.AGE_S, contract.LEVEL_DB, contract.VELOCITY]] = np.nan
     lifts = np.append(np.flatnonzero(performance.pedal_at(held_s) < 56), frames)
     for (onset_s, release_s, pitch, velocity), level_db in zip(performance.notes, levels_db, strict=True):

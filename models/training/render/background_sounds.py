@@ -33,11 +33,15 @@ def ticks(length: int, rng: np.random.Generator) -> Audio:
     return out[:length]
 
 
+def talk(speech: Audio, length: int, rng: np.random.Generator) -> Audio:
+    start = rng.integers(len(speech) - length)
+    return _normalised(speech[start : start + length])
+
+
 def any_sound(speech: Audio, length: int, rng: np.random.Generator) -> Audio:
     kind = rng.choice(5, p=[0.5, 0.22, 0.1, 0.09, 0.09])
     if kind == 0:
-        start = rng.integers(len(speech) - length)
-        return _normalised(speech[start : start + length])
+        return talk(speech, length, rng)
     if kind == 4:
         gate = np.repeat(rng.random(length // 8000 + 1) < 0.4, 8000)[:length]
         return hiss(length, rng) * gate

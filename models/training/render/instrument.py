@@ -64,6 +64,8 @@ def draw_instrument(bank: Bank, rng: np.random.Generator, *, wildness: float = 1
     concert_pitch = rng.uniform(-0.36, 0.28) if rng.random() < 0.25 else rng.normal(0.02, 0.07)
     stretch = rng.normal(0, 0.1) * ((_PITCHES - 64) / 44) ** 3
     damping = rng.uniform(70, 190) * 2 ** ((_PITCHES - 48) / 36) * np.exp(uneven(0.2))
+    # On small or old pianos, and in some sound fonts, the top strings are little more than a knock.
+    dead_treble = wildness * rng.uniform(0, 400) * (rng.random() < 0.3) * np.clip((_PITCHES - 84) / 24, 0, 1) ** 1.5
     return Instrument(
         bank=bank,
         sample_pitch=_PITCHES + np.clip(uneven(1.2) + drifting(1.0), -4, 4),
@@ -73,11 +75,12 @@ def draw_instrument(bank: Bank, rng: np.random.Generator, *, wildness: float = 1
         soft_drop_db=rng.uniform(4, 14) * np.interp(_PITCHES, [60, 96], [1, 1.6]),
         voicing_steps=wildness * rng.normal(0, 5) + uneven(3),
         microphone_mix=np.clip(0.5 + wildness * rng.uniform(-0.7, 0.7) + uneven(0.2), 0, 1),
-        extra_decay_db_s=np.maximum(drifting(1.8) + uneven(1.5) + wildness * rng.uniform(-1, 2.5), -2),
+        extra_decay_db_s=np.maximum(drifting(1.8) + uneven(1.5) + wildness * rng.uniform(-1, 2.5), -2) + dead_treble,
         damping_db_s=damping * (rng.integers(86, 92) >= _PITCHES),
         after_ring=10 ** (rng.uniform(-45, -22) / 20),
-        grip_until=rng.uniform(38, 58) + uneven(1.5),
-        grip_span=rng.uniform(16, 34),
+        # CC64 stands for the dampers' lift, so they leave the strings at nearly the same value on every piano.
+        grip_until=rng.uniform(45, 51) + uneven(1.5),
+        grip_span=rng.uniform(22, 30),
         release_lag_s=rng.uniform(-0.01, 0.035),
         pedal_lag_s=rng.uniform(0, 0.03),
         resonance_db=rng.uniform(-24, -9),
