@@ -1,5 +1,6 @@
 """The shipped ONNX models, and what training and the engine must agree on."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
@@ -7,6 +8,42 @@ NETWORK = "network.onnx"
 PEDAL_REFINER = "pedal_refiner.onnx"
 NOTE_REFINER = "note_refiner.onnx"
 TOUCH = "touch.onnx"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Models:
+    """A network and its two refiners, which were trained together, and the chances at which they are believed."""
+
+    folder: Path
+    onset_threshold: float
+    blind_threshold: float | None
+    """Of the note refiner with no score, if it has learnt to do without one."""
+    written_threshold: float
+    live_pedal_thresholds: tuple[float, float]
+    refined_pedal_thresholds: tuple[float, float]
+    """The pedal comes up below the first, and goes down above the second."""
+    press_threshold: float
+
+
+CURRENT = Models(
+    folder=FOLDER,
+    onset_threshold=0.5,
+    blind_threshold=0.45,
+    written_threshold=0.6,
+    live_pedal_thresholds=(0.43, 0.58),
+    refined_pedal_thresholds=(0.38, 0.52),
+    press_threshold=0.35,
+)
+FIRST_RELEASE = Models(
+    folder=FOLDER / "first_release",
+    onset_threshold=0.45,
+    blind_threshold=None,
+    written_threshold=0.6,
+    live_pedal_thresholds=(0.43, 0.58),
+    refined_pedal_thresholds=(0.38, 0.52),
+    press_threshold=0.35,
+)
+"""What a profile has learnt is fitted to one network's features, so the profiles adapted to this one keep it."""
 
 ONSET_FROM_S = 0.076
 ONSET_UNTIL_S = 0.136

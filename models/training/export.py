@@ -12,11 +12,11 @@ from torch import Tensor, nn
 import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT
 from nachklang.hearing.notes.context import FEATURE_COUNT
+from nachklang.hearing.taps import taps
 from nachklang.music.keys import KEY_COUNT
 from nachklang.system.storage import write_atomically
 from training.checkpoints import load_part
-from training.data.targets import SOUNDING
-from training.network import KEY_WIDTH, PEDAL_FEATURES, Heard, Network, State, initial_state
+from training.network import KEY_OUTPUTS, KEY_WIDTH, PEDAL_FEATURES, Heard, Network, State, initial_state
 from training.note_refiner import NoteRefiner
 from training.pedal_refiner import PedalRefiner
 from training.streaming import ChunkNoteRefiner, ChunkPedalRefiner, StreamingNetwork
@@ -38,14 +38,17 @@ def _write(module: nn.Module, inputs: dict[str, Tensor], outputs: list[str], fre
             dynamic_axes={name: {0: axis} for name, axis in free.items()},
             opset_version=17,
             dynamo=False,
+            # The weights keep their names and values, for `restore`. onnxruntime folds them as it loads.
+            do_constant_folding=False,
         )
     write_atomically(path, content.getvalue())
 
 
 def export_network(network: Network, folder: Path) -> None:
-    inputs = {"spectra": torch.zeros(3, BIN_COUNT, CHANNEL_COUNT), **initial_state(1)._asdict()}
-    outputs = [*Heard._fields, *(f"next_{name}" for name in State._fields)]
-    free = dict.fromkeys(["spectra", *Heard._fields], "frames")
+    spectra, heard = torch.zeros(3, BIN_COUNT, CHANNEL_COUNT), (*Heard._fields[:4], "sounding")
+    inputs = {"spectra": spectra, "taps": torch.from_numpy(taps(spectra.numpy())), **initial_state(1)._asdict()}
+    outputs = [*heard, *(f"next_{name}" for name in State._fields)]
+    free = dict.fromkeys(["spectra", *heard], "frames") | {"taps": "rows"}
     _write(StreamingNetwork(network), inputs, outputs, free, folder / contract.NETWORK)
 
 
@@ -60,7 +63,7 @@ def export_pedal_refiner(refiner: PedalRefiner, folder: Path) -> None:
 def export_note_refiner(refiner: NoteRefiner, folder: Path) -> None:
     shapes = {
         "spectra": (BIN_COUNT, CHANNEL_COUNT),
-        "keys": (KEY_COUNT, SOUNDING),
+        "keys": (KEY_COUNT, KEY_OUTPUTS),
         "key_features": (KEY_COUNT, KEY_WIDTH),
         "pedal_features": (PEDAL_FEATURES,),
         "roll": (KEY_COUNT, 2),

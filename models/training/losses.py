@@ -11,15 +11,24 @@ from training.network import DEPTH_STEPS, OUTPUT_SCALES
 KEY_WEIGHTS = {
     "onset": 1.0,
     "held": 0.06,
-    "sounding": 0.03,
+    "gate": 0.03,
+    "sounding": 0.04,
     "age": 0.1,
     "level": 0.25,
     "velocity": 0.3,
     "balance": 0.45,
 }
-PEDAL_WEIGHT = 0.9
+PEDAL_WEIGHT = 1.8
 _STRIKES_PER_FRAME = 0.6
 """About how many keys are inside their onset window at once, which makes the key losses per note."""
+_SOFT_FROM, _SOFT_UNTIL = 46, 30
+"""Between these velocities, the cost of missing a note doubles."""
+_GATE_STRIKE_WEIGHT = 4.0
+
+
+def wanted_keys(targets: Tensor) -> Tensor:
+    """Return the keys that the gate should pass: those that are held, or just struck."""
+    return (targets[..., contract.HELD] > 0) | ~targets[..., contract.AGE_S].isnan()
 
 
 def _velocity_errors(raw: Tensor, targets: Tensor) -> tuple[Tensor, Tensor]:
@@ -29,12 +38,18 @@ def _velocity_errors(raw: Tensor, targets: Tensor) -> tuple[Tensor, Tensor]:
     return (raw[..., contract.VELOCITY] - target.nan_to_num()) * ~target.isnan(), ~target.isnan()
 
 
-def key_losses(raw: Tensor, targets: Tensor) -> Tensor:
+def key_losses(raw: Tensor, gate: Tensor, targets: Tensor) -> Tensor:
     """Return the losses named in KEY_WEIGHTS."""
-    raw = raw.float()
+    raw, gate, onsets = raw.float(), gate.float(), targets[..., contract.ONSET]
+    softness = ((_SOFT_FROM - targets[..., contract.VELOCITY]) / (_SOFT_FROM - _SOFT_UNTIL)).nan_to_num().clamp(0, 1)
     losses = [
-        functional.binary_cross_entropy_with_logits(raw[..., output], targets[..., output], reduction="sum")
-        for output in (contract.ONSET, contract.HELD, SOUNDING)
+        functional.binary_cross_entropy_with_logits(logits, truth, weight, reduction="sum")
+        for logits, truth, weight in (
+            (raw[..., contract.ONSET], onsets, 1 + softness * onsets),
+            (raw[..., contract.HELD], targets[..., contract.HELD], None),
+            (gate[..., 0], wanted_keys(targets).float(), 1 + _GATE_STRIKE_WEIGHT * onsets),
+            (gate[..., 1], targets[..., SOUNDING], None),
+        )
     ]
     for output, (centre, unit) in OUTPUT_SCALES.items():
         target = (targets[..., output] - centre) / unit
@@ -48,8 +63,12 @@ def key_losses(raw: Tensor, targets: Tensor) -> Tensor:
 
 
 def pedal_loss(logits: Tensor, cc64: Tensor, continuous: Tensor) -> Tensor:
-    """An on/off pedal teaches down or up in full, and the depth only a little."""
+    """An on/off pedal teaches down or up in full, and the depth only a little.
+
+    The dampers move between CC64 32 and 96. The foot's travel outside that cannot be heard, and counts for little.
+    """
     steps = torch.tensor(DEPTH_STEPS)
     reached = (cc64[..., None] >= steps).float()
-    weights = torch.where(steps == 64, 0.4, torch.where(continuous[:, None], 0.075, 0.02))
+    audible = torch.where((steps > 32) & (steps < 96), 1.0, 0.1)
+    weights = torch.where(steps == 64, 0.5, audible * torch.where(continuous[:, None], 0.11, 0.04))
     return functional.binary_cross_entropy_with_logits(logits.float(), reached, weights) * len(steps)

@@ -12,8 +12,9 @@ from torch.nn import functional
 
 import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, FLOOR_DB
+from nachklang.hearing.taps import TAP_BINS
 from nachklang.music.keys import KEY_COUNT
-from training.network import KEY_WIDTH, OUTPUT_SCALES, PEDAL_FEATURES, tap_bins
+from training.network import KEY_WIDTH, OUTPUT_SCALES, PEDAL_FEATURES
 
 ANSWER_SCALES = {
     contract.SHIFT_S: (0.0, 0.03),
@@ -25,7 +26,7 @@ _REPORTED = slice(contract.LOOK_BACK_FRAMES + 2, contract.LOOK_BACK_FRAMES + 9)
 _INTERVALS = (1, 2, 3, 4, 5, 7, 12, 17, 19, 24, 28, 31, 36)
 _RELATED = (0, *_INTERVALS, *(-interval for interval in _INTERVALS))
 _ROLL_CHANNELS = 4
-_TAP_BINS = tap_bins()
+_TAP_BINS = torch.from_numpy(TAP_BINS)
 _WIDTH = 96
 _CONDITION_WIDTH = 48
 _SUMMARY_WIDTH = 16

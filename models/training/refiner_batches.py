@@ -1,4 +1,4 @@
-"""What the note refiner learns from: the network's view of each clip, with an imperfect score."""
+"""What the note refiner learns from: the network's view of each clip, with an imperfect score or with none."""
 
 import numpy as np
 import torch
@@ -26,6 +26,7 @@ from training.note_refiner import ANSWER_SCALES, NoteRefiner, Patches, cut_patch
 from training.streaming import key_outputs
 
 _SLIPS = (-24, -19, -12, -12, -7, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 7, 12, 12, 19, 24)
+_SCORELESS_SHARE = 0.65
 _TOLERANCE_S = 0.05
 _MOST_A_CLIP = 120
 _KEPT = 40_000
@@ -67,7 +68,9 @@ class NoteBatches:
         rng, notes, length = self._rng, clip.targets.notes, len(clip.spectra)
         played = notes[:, :3] - (0, 0, LOWEST_PITCH)
         written, sources = imperfect_score(played, rng)
-        keys = key_outputs(heard.keys[..., :SOUNDING].float())
+        if rng.random() < _SCORELESS_SHARE:
+            written, sources = written[:0], sources[:0]
+        keys = key_outputs(heard.keys.float())
         suspected = suspected_strikes(keys.numpy(), written)
         strikes = np.concatenate([written, suspected])
         sources = np.concatenate([sources, _nearest_played(suspected, played)])

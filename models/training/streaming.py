@@ -4,64 +4,125 @@ Live, a call has one frame, and each node of the graph costs as much as its arit
 the rows of one matrix, sums ride on matrix products, and no shape is computed.
 """
 
+from typing import Any
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT, FLOOR_DB
+from nachklang.audio.spectra import BIN_COUNT, CHANNEL_COUNT
+from nachklang.hearing.taps import LOWEST_DB, STEP_DB, TAP_BINS
 from nachklang.music.keys import KEY_COUNT
-from training.data.targets import SOUNDING
-from training.network import BANDS, DEPTH_STEPS, KEY_WIDTH, NEIGHBOURS, OUTPUT_SCALES, REGISTERS, Mixer, Network
+from training.network import (
+    BANDS,
+    DEPTH_STEPS,
+    GATE_LOGIT,
+    KEY_OUTPUTS,
+    KEY_WIDTH,
+    NEIGHBOURS,
+    OUTPUT_SCALES,
+    REGISTERS,
+    SILENT_OUTPUTS,
+    Mixer,
+    Network,
+)
 from training.note_refiner import ANSWER_SCALES, NoteRefiner, cut_patches
 from training.pedal_refiner import PedalRefiner
 
-_SHARPNESS = 2.5
-"""Counting the steps reached gives the mean depth. Sharpening them first moves it towards the median."""
+_DOWN = DEPTH_STEPS.index(64)
+_LIFTING = slice(DEPTH_STEPS.index(36), DEPTH_STEPS.index(92) + 1)
+"""The steps between which the dampers move."""
+_SURE_OF_HALF = 0.5
+_LARGEST_WEIGHT = 62
+"""With more than seven bits, a pair of products would overflow on processors that have only AVX2."""
 
 
 def pedal_outputs(logits: Tensor) -> Tensor:
-    """From (frames, DEPTH_STEPS) to (frames, 2)."""
-    down = DEPTH_STEPS.index(64)
-    depth = torch.sigmoid(_SHARPNESS * logits).mean(-1, keepdim=True)
-    return torch.cat([torch.sigmoid(logits[:, down : down + 1]), depth], dim=-1)
+    """From (frames, DEPTH_STEPS) to (frames, 2).
+
+    An even chance of up and of fully down is no half pedal. So the depth lies between the two only where the dampers
+    are more likely than not to be part of the way.
+    """
+    reached = torch.sigmoid(logits[:, _LIFTING])
+    shares = functional.relu(reached[:, :-1] - reached[:, 1:]) + 1e-4
+    steps = torch.tensor(DEPTH_STEPS[_LIFTING]) / 127
+    half = shares.sum(-1, keepdim=True)
+    middle = shares @ ((steps[:-1] + steps[1:]) / 2)[:, None] / half
+    down = logits[:, _DOWN : _DOWN + 1]
+    end, sure = (down > 0).float(), torch.sigmoid(40 * (half - _SURE_OF_HALF))
+    return torch.cat([torch.sigmoid(down), end + sure * (middle - end)], dim=-1)
 
 
 def key_outputs(raw: Tensor) -> Tensor:
-    """Take the first SOUNDING outputs of the keys' head."""
-    centres, units = torch.tensor([OUTPUT_SCALES.get(output, (0.0, 0.0)) for output in range(SOUNDING)]).T
-    centres, units = centres.repeat(KEY_COUNT), units.repeat(KEY_COUNT)
-    rows = raw.reshape(-1, KEY_COUNT * SOUNDING)
-    return torch.reshape(rows * units + centres + torch.sigmoid(rows) * (units == 0).float(), (-1, KEY_COUNT, SOUNDING))
+    centres, units = torch.tensor([OUTPUT_SCALES.get(output, (0.0, 0.0)) for output in range(KEY_OUTPUTS)]).T
+    return raw * units + centres + torch.sigmoid(raw) * (units == 0).float()
+
+
+class _ByteProduct(torch.autograd.Function):
+    """Bytes times small whole numbers, with a scale for each column of the result."""
+
+    @staticmethod
+    def forward(ctx: Any, rows: Tensor, whole: Tensor, scales: Tensor) -> Tensor:
+        return rows.float() @ whole.float() * scales
+
+    @staticmethod
+    def symbolic(graph: Any, rows: Any, whole: Any, scales: Any) -> Any:
+        one = graph.op("Constant", value_t=torch.ones(1))
+        product = graph.op("com.microsoft::MatMulIntegerToFloat", rows, whole, one, scales)
+        return product.setType(scales.type().with_sizes([None, KEY_WIDTH]))
+
+
+def _sources() -> Tensor:
+    """Return the neighbours of each key. KEY_COUNT stands for one beyond the keyboard."""
+    sources = torch.arange(KEY_COUNT)[:, None] + torch.tensor(NEIGHBOURS)
+    return torch.where((sources >= 0) & (sources < KEY_COUNT), sources, KEY_COUNT)
+
+
+def _sent(mixer: Mixer, keys: Tensor) -> Tensor:
+    return functional.pad(mixer.send(keys).reshape(-1, KEY_COUNT, mixer.send.out_features), (0, 0, 0, 1))
 
 
 def _mixed(mixer: Mixer, keys: Tensor, context: Tensor) -> Tensor:
-    sources = torch.arange(KEY_COUNT)[:, None] + torch.tensor(NEIGHBOURS)
-    sources = torch.where((sources >= 0) & (sources < KEY_COUNT), sources, KEY_COUNT).flatten()
-    sent = functional.pad(mixer.send(keys).reshape(-1, KEY_COUNT, mixer.send.out_features), (0, 0, 0, 1))
-    heard = sent.index_select(1, sources).reshape(-1, mixer.receive.in_features)
+    heard = _sent(mixer, keys).index_select(1, _sources().flatten()).reshape(-1, mixer.receive.in_features)
     own = (keys @ mixer.own.weight.T).reshape(-1, KEY_COUNT, KEY_WIDTH) + (context + mixer.own.bias)[:, None]
     return keys + functional.relu(torch.addmm(own.reshape(-1, KEY_WIDTH), heard, mixer.receive.weight.T))
+
+
+def _mixed_rows(mixer: Mixer, keys: Tensor, context: Tensor, rows: Tensor) -> Tensor:
+    frame, own = torch.div(rows, KEY_COUNT, rounding_mode="trunc"), keys.index_select(0, rows)
+    sources = _sources().index_select(0, rows - frame * KEY_COUNT) + (frame * (KEY_COUNT + 1))[:, None]
+    heard = functional.embedding(sources, _sent(mixer, keys).reshape(-1, mixer.send.out_features)).flatten(1)
+    added = mixer.own(own) + context.index_select(0, frame)
+    return own + functional.relu(torch.addmm(added, heard, mixer.receive.weight.T))
 
 
 class StreamingNetwork(nn.Module):
     def __init__(self, network: Network) -> None:
         super().__init__()
         self.net = network
-        self.centres_db, self.units_db = (part.repeat(BIN_COUNT + 1) for part in (network.centre_db, network.unit_db))
 
-    def forward(self, spectra: Tensor, *state: Tensor) -> tuple[Tensor, ...]:
-        net, size = self.net, BIN_COUNT * CHANNEL_COUNT
-        # One more bin stands for all those outside the spectrum.
-        outside = torch.cat([torch.zeros(size), torch.tensor([FLOOR_DB, FLOOR_DB, 0, 0])])
-        padded = functional.pad(spectra.reshape(-1, size), (0, CHANNEL_COUNT))
-        scaled = padded * (1 / self.units_db) + (outside - self.centres_db) / self.units_db
-        bands = scaled[:, :size].reshape(-1, BIN_COUNT // BANDS, CHANNEL_COUNT)
-        summary = torch.cat([bands.amin(1), bands.mean(1), bands.amax(1)], dim=-1)
+    def _read(self, taps: Tensor) -> tuple[Tensor, Tensor]:
+        """Return the first layer of every key, less the part that is the same for all, and that part."""
+        net, count = self.net, TAP_BINS.shape[1]
+        weights = net.read.weight.T * (STEP_DB / net.unit_db).repeat(count)[:, None]
+        scales = weights.abs().amax(0) / _LARGEST_WEIGHT
+        # Neighbouring taps read nearly the same, so each makes up for the rounding of the one before.
+        sums = (weights / scales).reshape(count, -1).cumsum(0).round()
+        whole = torch.cat([sums[:1], sums[1:] - sums[:-1]]).reshape(-1, KEY_WIDTH)
+        centres = ((net.centre_db - torch.from_numpy(LOWEST_DB)) / STEP_DB).repeat(count)
+        return _ByteProduct.apply(taps, whole.to(torch.int8), scales), -(centres[None] @ whole) * scales
+
+    def forward(self, spectra: Tensor, taps: Tensor, *state: Tensor) -> tuple[Tensor, ...]:
+        net = self.net
+        centres_db, units_db = (part.repeat(BIN_COUNT) for part in (net.centre_db, net.unit_db))
+        scaled = (spectra.flatten(1) - centres_db) * (1 / units_db)
+        bands = scaled.reshape(-1, BIN_COUNT // BANDS, CHANNEL_COUNT)
+        summary = torch.cat([bands.amin(1), bands.sum(1) * (BANDS / BIN_COUNT), bands.amax(1)], dim=-1)
         overview = functional.relu(net.overview(summary.reshape(-1, net.overview.in_features)))
         first, second = net.overview_to_keys(overview).split(KEY_WIDTH, dim=-1)
-        taps = scaled.reshape(-1, BIN_COUNT + 1, CHANNEL_COUNT).index_select(1, net.tap_bins.flatten())
-        offsets = (first[:, None] + net.key_embedding).reshape(-1, KEY_WIDTH)
-        keys = functional.relu(torch.addmm(offsets, taps.reshape(-1, net.read.in_features), net.read.weight.T))
+        read, common = self._read(taps)
+        offsets = (first[:, None] + (net.key_embedding + common)).reshape(-1, KEY_WIDTH)
+        keys = functional.relu(read + offsets)
         keys = _mixed(net.early_mixer, keys, second)
         remembered, key_state = net.key_memory(keys.reshape(-1, KEY_COUNT, KEY_WIDTH), state[:2])
         remembered = remembered.reshape(-1, KEY_WIDTH)
@@ -74,10 +135,16 @@ class StreamingNetwork(nn.Module):
         pedal = pedal.reshape(-1, net.pedal_memory.hidden_size)
         features = torch.cat([pedal_input, pedal], dim=-1)
 
-        keys = _mixed(net.late_mixer, keys + 2 * remembered, net.pedal_to_keys(pedal))
-        raw = functional.linear(keys, net.key_head.weight[:SOUNDING], net.key_head.bias[:SOUNDING])
-        heard = key_outputs(raw), pedal_outputs(net.pedal_head(features)), features
-        return *heard, keys.reshape(-1, KEY_COUNT, KEY_WIDTH), *key_state, *pedal_state
+        keys = keys + remembered + remembered
+        wanted, sounding = net.gate(keys).reshape(-1, KEY_COUNT, 2).unbind(-1)
+        passed = wanted.flatten() > GATE_LOGIT
+        late = net.think(_mixed_rows(net.late_mixer, keys, net.pedal_to_keys(pedal), passed.nonzero().reshape(-1)))
+        # Each key looks its row up. Those that did not pass share the first.
+        places = (passed.long().cumsum(0) * passed.long()).reshape(-1, KEY_COUNT)
+        outputs = key_outputs(torch.cat([torch.tensor([SILENT_OUTPUTS]), net.key_head(late)]))
+        of_keys = functional.embedding(places, functional.pad(late, (0, 0, 1, 0)))
+        heard = functional.embedding(places, outputs), pedal_outputs(net.pedal_head(features)), features, of_keys
+        return *heard, torch.sigmoid(sounding), *key_state, *pedal_state
 
 
 class ChunkPedalRefiner(nn.Module):

@@ -20,13 +20,12 @@ from nachklang.music.keys import KEY_COUNT
 from training.checkpoints import load_part, save_part
 from training.data.batches import CLIP_FRAMES, Batches
 from training.data.clips import ClipSource
-from training.losses import KEY_WEIGHTS, PEDAL_WEIGHT, key_losses, pedal_loss
+from training.losses import KEY_WEIGHTS, PEDAL_WEIGHT, key_losses, pedal_loss, wanted_keys
 from training.network import Network, State, initial_state
 from training.optimiser import Optimiser, mixed_precision
 from training.refiner_training import REFINERS, RefinerTrainer
 
 _LANES = 6
-_LEARNING_RATE = 2.5e-3
 _WARM_UP_STEPS = 40
 _DECAY_SHARE = 0.8
 _SAVE_EVERY_S = 120
@@ -56,14 +55,14 @@ def _work(worker: int, args: argparse.Namespace, shared: Network, heard_s: Tenso
         step += 1
         elapsed_s = time.monotonic() - started
         progress = elapsed_s / (60 * args.minutes)
-        rate = _LEARNING_RATE * min(step / _WARM_UP_STEPS, 1, max((1 - progress) / _DECAY_SHARE, 0.01))
+        rate = args.rate * min(step / _WARM_UP_STEPS, 1, max((1 - progress) / _DECAY_SHARE, 0.01))
         batch = batches.draw()
         network.load_state_dict(shared.state_dict())
         before = [parameter.data.clone() for parameter in network.parameters()]
         with mixed_precision():
-            heard, state = network(batch.spectra, _carried(state, batch.keep_state))
+            heard, state = network(batch.spectra, _carried(state, batch.keep_state), wanted_keys(batch.keys))
         pedal = pedal_loss(heard.pedal, batch.cc64, batch.continuous_pedal)
-        losses = torch.cat([key_losses(heard.keys, batch.keys), pedal[None]])
+        losses = torch.cat([key_losses(heard.keys, heard.gate, batch.keys), pedal[None]])
         optimiser.step(losses @ weights, rate)
         for common, own, old in zip(shared.parameters(), network.parameters(), before, strict=True):
             common.data += own.data - old
@@ -91,6 +90,7 @@ def main() -> None:
     parser.add_argument("cache", type=Path, help="the folder that training.prepare filled")
     parser.add_argument("run", type=Path, help="the folder for this run's checkpoints")
     parser.add_argument("--minutes", type=float, required=True, help="the whole run, with what is already done")
+    parser.add_argument("--rate", type=float, default=1e-3, help="the peak learning rate; 2.5e-3 suits random weights")
     parser.add_argument("--workers", type=int, default=os.cpu_count() or 1)
     args = parser.parse_args()
     # Keep freed tensors in the workers' heaps: mapping them afresh each step halves the speed.

@@ -8,6 +8,8 @@ import soundfile
 
 from benchmarks.sampled import measured_take
 from nachklang import analyze_file, find_piano, save_take
+from nachklang.calibration.playing.adapting import adapt
+from nachklang.calibration.playing.kept import kept_recordings
 from nachklang.calibration.playing.prompts import PROMPTS
 from nachklang.live.demo import DEMO_AUDIO
 from nachklang.live.protocol import Setup
@@ -94,4 +96,14 @@ def test_the_window_records_each_prompt_and_saves_the_piano(qt, monkeypatch, tmp
         window.close()
     assert "before" in window.status.text()
     assert [path.name for path in tmp_path.glob("adapt-*/*")] == ["medium.wav"]
-    assert find_piano("study").adaptation.is_current
+    assert find_piano("study").adaptation.fitted_to
+
+
+def test_a_profile_can_be_fitted_again_after_its_recordings_are_gone(recording, tmp_path):
+    write_midi(tmp_path / "lesson.mid", late_s=0)
+    first = adapt([recording], None, "home", None, None).profile.adaptation
+    recording.unlink()
+    (tmp_path / "lesson.mid").unlink()
+    again = adapt(kept_recordings(first.recordings), None, "home", None, None).profile.adaptation
+    assert np.abs(first.refined_velocity[:, 0]).mean() > 5
+    np.testing.assert_allclose(again.refined_velocity, first.refined_velocity, atol=1)

@@ -7,6 +7,7 @@ import soundfile
 import soxr
 
 import nachklang
+from nachklang.audio.files import AudioFile
 from nachklang.live.demo import DEMO_AUDIO
 from tests.support import note_f1, strikes
 from training.data.performances import ONSET, PITCH, VELOCITY, read_performance
@@ -88,7 +89,21 @@ def test_a_wrong_block_is_named(block, cause):
 
 def test_a_file_gives_the_notes_of_the_stream(clip, clip_take):
     audio, rate = soundfile.read(clip, dtype="float32")
-    assert note_f1(strikes(clip_take), [(n[1], n[0]) for n in notes_of(stream(audio, rate, [256]))]) == 1
+    streamed = [(n[1], n[0]) for n in notes_of(stream(audio, rate, [256]))]
+    assert note_f1(strikes(nachklang.analyze_file(clip, look_ahead=False)), streamed) == 1
+    assert note_f1(strikes(clip_take), streamed) > 0.9
+
+
+def test_a_file_gives_the_same_take_in_any_blocks(clip, clip_take, monkeypatch):
+    whole = AudioFile.blocks
+    monkeypatch.setattr(AudioFile, "blocks", lambda file: (p for b in whole(file) for p in np.array_split(b, 23)))
+    assert nachklang.analyze_file(clip) == clip_take
+
+
+def test_only_doubtful_strikes_are_faint():
+    take = nachklang.analyze_file(DEMO_AUDIO)
+    assert max(note.confidence for note in take.faint_notes) <= min(note.confidence for note in take.notes)
+    assert np.median([note.confidence for note in take.notes]) > 0.9
 
 
 def test_the_demo_is_heard_as_it_was_played():

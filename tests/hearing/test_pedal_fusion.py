@@ -8,11 +8,11 @@ def press_at(frame, chance):
 
 
 def test_a_press_that_is_heard_inside_a_stretch_divides_it():
-    fused = with_quick_changes(np.full(100, 0.8), press_at(50, 0.7))
+    fused = with_quick_changes(np.full(100, 0.8), press_at(50, 0.7), 0.35)
     assert np.flatnonzero(fused < 0.5).tolist() == [47, 48, 49]
 
 
 def test_a_doubtful_press_or_one_that_is_known_changes_nothing():
     depths = np.where(np.arange(100) < 46, 0.0, 0.8)
     for chances in (press_at(50, 0.9), press_at(80, 0.2), press_at(20, 0.9)):
-        assert (with_quick_changes(depths, chances) == depths).all()
+        assert (with_quick_changes(depths, chances, 0.35) == depths).all()

@@ -6,46 +6,75 @@ import torch
 
 import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, SpectrumStream
+from nachklang.hearing.networks import NetworkStream
 from nachklang.hearing.notes.context import FEATURE_COUNT
-from training.export import PARTS, export_network, export_note_refiner, export_pedal_refiner, export_touch
-from training.network import DEPTH_STEPS, OUTPUT_SCALES, PEDAL_FEATURES, Network, initial_state
+from training.data.targets import make_targets
+from training.demo_piece import performance
+from training.export import PARTS, export_note_refiner, export_pedal_refiner, export_touch
+from training.losses import key_losses, pedal_loss, wanted_keys
+from training.network import DEPTH_STEPS, GATE_LOGIT, OUTPUT_SCALES, PEDAL_FEATURES, Network, initial_state
 from training.note_refiner import ANSWER_SCALES, NoteRefiner, cut_patches
 from training.optimiser import Optimiser
 from training.pedal_refiner import PedalRefiner
 from training.restore import restored
+from training.streaming import pedal_outputs
 from training.touch import Touch
 
 torch.set_num_threads(1)
 
 
 @pytest.mark.parametrize("frames_per_call", [1, 7])
-def test_the_exported_stream_equals_the_trained_network(clip, tmp_path, frames_per_call):
+def test_the_exported_stream_equals_the_trained_network(clip, frames_per_call):
     spectra = SpectrumStream().process(soundfile.read(clip, frames=16_000, dtype="float32")[0])
-    torch.manual_seed(0)
-    network = Network()
-    optimiser = Optimiser(network)
-    for _ in range(3):
-        (keys, pedal, _, _), _ = network(torch.from_numpy(spectra)[:, None], initial_state(1))
-        optimiser.step(keys.square().mean() + pedal.sin().mean(), 0.01)
+    network = restored("network", contract.FOLDER)
     with torch.no_grad():
-        (raw, logits, features, key_features), _ = network(torch.from_numpy(spectra)[:, None], initial_state(1))
-    export_network(network, tmp_path)
+        heard, _ = network(torch.from_numpy(spectra)[:, None], initial_state(1))
+    raw, logits, features, key_features, gate = (part[:, 0] for part in heard)
 
-    session, runs = onnxruntime.InferenceSession(tmp_path / contract.NETWORK), []
-    state = {name: part.numpy() for name, part in initial_state(1)._asdict().items()}
-    for start in range(0, len(spectra), frames_per_call):
-        outputs = session.run(None, {"spectra": spectra[start : start + frames_per_call], **state})
-        state = dict(zip(state, outputs[4:], strict=True))
-        runs.append(outputs[:4])
-    keys, pedal, exported_features, exported_key_features = map(np.concatenate, zip(*runs, strict=True))
+    stream = NetworkStream(contract.CURRENT)
+    runs = [stream.process(spectra[at : at + frames_per_call]) for at in range(0, len(spectra), frames_per_call)]
 
+    def exported(name):
+        return np.concatenate([getattr(run, name) for run in runs])
+
+    # The export reads its input in half decibels, with weights of seven bits.
+    keys, passed = exported("keys"), (gate[..., 0] > GATE_LOGIT + 1).numpy()
+    assert 0.01 < passed.mean() < 0.3
     for output in (contract.ONSET, contract.HELD):
-        np.testing.assert_allclose(keys[..., output], raw[:, 0, :, output].sigmoid(), atol=1e-4)
+        np.testing.assert_allclose(keys[..., output], raw[..., output].sigmoid(), atol=0.1)
     for output, (centre, unit) in OUTPUT_SCALES.items():
-        np.testing.assert_allclose((keys[..., output] - centre) / unit, raw[:, 0, :, output], atol=1e-4)
-    np.testing.assert_allclose(pedal[:, contract.DOWN], logits[:, 0, DEPTH_STEPS.index(64)].sigmoid(), atol=1e-4)
-    np.testing.assert_allclose(exported_features, features[:, 0], atol=1e-4)
-    np.testing.assert_allclose(exported_key_features, key_features[:, 0], atol=1e-4)
+        assert np.abs((keys[..., output] - centre) / unit - raw[..., output].numpy())[passed].mean() < 0.02
+    down = logits[:, DEPTH_STEPS.index(64)].sigmoid()
+    np.testing.assert_allclose(exported("pedal")[:, contract.DOWN], down, atol=0.05)
+    assert np.abs(exported("sounding") - gate[..., 1].sigmoid().numpy()).mean() < 0.002
+    assert np.abs(exported("pedal_features") - features.numpy()).mean() < 0.02 * features.abs().mean()
+    assert (
+        np.abs(exported("key_features") - key_features.numpy())[passed].mean()
+        < 0.03 * key_features[passed].abs().mean()
+    )
+
+
+def test_a_few_steps_of_training_lower_the_losses():
+    torch.manual_seed(0)
+    network, played = Network(), performance().excerpt(0, 1.6)
+    targets = make_targets(played, np.full(len(played.notes), -30.0), 0, 80)
+    spectra, keys = torch.randn(80, 1, BIN_COUNT, 4) * 10 - 50, torch.from_numpy(targets.keys)[:, None]
+    optimiser, losses = Optimiser(network), []
+    for _ in range(6):
+        heard, _ = network(spectra, initial_state(1), wanted_keys(keys))
+        pedal = pedal_loss(heard.pedal, torch.from_numpy(targets.cc64)[:, None], torch.tensor([True]))
+        losses.append(torch.cat([key_losses(heard.keys, heard.gate, keys), pedal[None]]))
+        optimiser.step(losses[-1].sum(), 0.003)
+    assert (losses[-1] < losses[0]).float().mean() > 0.7
+    assert losses[-1].sum() < losses[0].sum()
+
+
+@pytest.mark.parametrize(
+    ("chances", "depth"), [((0.55, 0.52, 0.51, 0.48, 0.45), 1), ((0.99, 0.95, 0.3, 0.02, 0.01), 0.49)]
+)
+def test_doubt_between_up_and_down_is_no_half_pedal(chances, depth):
+    logits = torch.logit(torch.tensor([[0.99, 0.99, *chances, 0.01, 0.01]]))
+    assert pedal_outputs(logits)[0, contract.DEPTH] == pytest.approx(depth, abs=0.02)
 
 
 def test_the_exported_pedal_refiner_equals_the_trained_one(tmp_path):

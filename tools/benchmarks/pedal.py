@@ -69,7 +69,7 @@ def _fusion(name: str, recordings: Sequence[Path]) -> None:
         rules = {
             "one head": depths,
             "Liang's rule": _liangs(depths, chances),
-            "as shipped": with_quick_changes(depths, chances),
+            "as shipped": with_quick_changes(depths, chances, contract.CURRENT.press_threshold),
         }
         true = played.pedal_at(np.arange(0, played.duration_s, HOP_S))[: len(depths[within])] / 127
         for rule, fused in rules.items():

@@ -14,10 +14,10 @@ from nachklang.hearing.heads import adapted_frames
 from nachklang.hearing.networks import Frames, NetworkStream
 from nachklang.hearing.notes.tracker import NoteTracker
 from nachklang.hearing.notes.velocity import TouchReader
-from nachklang.hearing.pedal.tracker import LIVE_THRESHOLDS, PedalTracker
+from nachklang.hearing.pedal.tracker import PedalTracker
 from nachklang.music.note import Note
 from nachklang.pianos.library import PianoLike, find_piano
-from nachklang.pianos.profile import heads_of
+from nachklang.pianos.profile import heads_of, models_for
 from nachklang.system.errors import NachklangError
 
 _RESAMPLER_S = 0.001
@@ -66,17 +66,17 @@ class Analyzer:
         self.sample_rate = sample_rate
         self.gain_db = gain_db
         self._touch = TouchReader(None if piano is None else find_piano(piano))
-        self._heads = heads_of(self._touch.piano)
+        self._heads, self._models = heads_of(self._touch.piano), models_for(self._touch.piano)
         self.reset()
 
     def reset(self) -> None:
         """Forget everything, and start the clock again at 0."""
         self._conditioner = Conditioner(self.sample_rate)
         self._spectra = SpectrumStream(retuning=True)
-        self._network = NetworkStream()
+        self._network = NetworkStream(self._models)
         self._touch = TouchReader(self._touch.piano)
-        self._notes = NoteTracker(self._touch)
-        self._pedal = PedalTracker(LIVE_THRESHOLDS)
+        self._notes = NoteTracker(self._touch, self._models.onset_threshold)
+        self._pedal = PedalTracker(self._models.live_pedal_thresholds)
         self._waiting: list[NDArray[np.float32]] = []
         self._sample_count = self._frame_count = 0
         self._pedal_depth = 0.0
@@ -100,6 +100,8 @@ class Analyzer:
         if not len(spectra):
             return Update(time_s=time_s, pedal_depth=self._pedal_depth)
         frames = self._frames(spectra)
+        if self._heads:
+            frames = adapted_frames(frames, self._heads.velocity, self._heads.live_pedal)
         times_s = [(self._frame_count + 1 + frame) * HOP_S for frame in range(len(spectra))]
         self._frame_count += len(spectra)
         notes, released = self._notes.process(frames.keys, times_s)
@@ -118,8 +120,7 @@ class Analyzer:
         )
 
     def _frames(self, spectra: NDArray[np.float32]) -> Frames:
-        frames = self._network.process(spectra)
-        return adapted_frames(frames, self._heads.velocity, self._heads.live_pedal) if self._heads else frames
+        return self._network.process(spectra)
 
     def flush(self) -> Update:
         """End the stream: report what the latency still holds back, release every key, and reset."""
@@ -143,7 +144,7 @@ class Analyzer:
 class SharingAnalyzer(Analyzer):
     """An analyser that also shows each of the network's frames to `readers`, such as the refiners and adapting.
 
-    Frames change with the models, so this is no part of the public interface.
+    They come before any adaptation. Frames change with the models, so this is no part of the public interface.
     """
 
     def __init__(

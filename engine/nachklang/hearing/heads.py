@@ -1,5 +1,6 @@
 """Apply a profile's adaptation to what the networks say. Fitting reads the same features."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import nachklang_models as contract
 from nachklang.audio.spectra import BIN_COUNT, BINS_PER_SEMITONE, FIRST_BIN_PITCH
 from nachklang.hearing.networks import Frames
 from nachklang.music.keys import LOWEST_PITCH
-from nachklang.pianos.adaptation import Weights
+from nachklang.pianos.adaptation import Adaptation, Weights
 
 Floats = NDArray[np.float32]
 Indices = NDArray[np.intp]
@@ -19,18 +20,20 @@ _PARTIAL_BINS = np.rint(12 * BINS_PER_SEMITONE * np.log2([1, 2, 3])).astype(int)
 _FAINTEST_ONSET = 0.02
 
 
-def note_features(frames: Frames, frame: Indices, key: Indices) -> Weights:
-    """A constant, the guessed velocity and level, three partials against that level, and the network's features."""
-    outputs = frames.keys[frame, key]
+def note_features(spectra: Floats, key_features: Floats, frame: Indices, key: Indices, outputs: Floats) -> Weights:
+    """A constant, the guessed velocity and level, three partials against that level, and the network's features.
+
+    `outputs` has a row for each strike, like the network's `keys`.
+    """
     level_db = outputs[:, contract.LEVEL_DB, None]
     bins = (key[:, None, None] + LOWEST_PITCH - FIRST_BIN_PITCH) * BINS_PER_SEMITONE + _PARTIAL_BINS
-    partials_db = frames.spectra[frame[:, None, None], bins.clip(max=BIN_COUNT - 1), 0].max(axis=2)
+    partials_db = spectra[frame[:, None, None], bins.clip(max=BIN_COUNT - 1), 0].max(axis=2)
     own = (
         (outputs[:, contract.VELOCITY] - 60) / 20,
         (level_db + 33) / 10,
         ((partials_db - level_db + 5) / 10).clip(-3, 3),
     )
-    return np.column_stack([np.ones(len(key)), *own, frames.key_features[frame, key] / 4])
+    return np.column_stack([np.ones(len(key)), *own, key_features[frame, key] / 4])
 
 
 def pedal_features(pedal: Floats, features: Floats) -> Weights:
@@ -53,5 +56,11 @@ def adapted_frames(frames: Frames, velocity: Weights | None, pedal: Weights | No
     frame, key = np.nonzero(keys[..., contract.ONSET] >= _FAINTEST_ONSET)
     if velocity is not None and len(key):
         keys = keys.copy()
-        keys[frame, key, contract.VELOCITY] += (note_features(frames, frame, key) * velocity[key]).sum(axis=1)
+        features = note_features(frames.spectra, frames.key_features, frame, key, keys[frame, key])
+        keys[frame, key, contract.VELOCITY] += (features * velocity[key]).sum(axis=1)
     return replace(frames, keys=keys, pedal=adapted_pedal(frames.pedal, frames.pedal_features, pedal))
+
+
+def adapted_reader(read: Callable[[Frames], None], heads: Adaptation | None) -> Callable[[Frames], None]:
+    """Let `read` see the velocities of the live head, where the refiner has no head of its own."""
+    return lambda frames: read(adapted_frames(frames, heads.velocity, None) if heads else frames)

@@ -1,4 +1,4 @@
-"""Analyse a whole file: the streaming analyser, then a second look at the pedal."""
+"""Analyse a whole file: the streaming analyser, then a second look at the notes and the pedal."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -12,12 +12,17 @@ from nachklang.audio.files import AudioFile, check_channel
 from nachklang.audio.meter import clipped_samples
 from nachklang.audio.spectra import HOP_S
 from nachklang.hearing.analyzer import FrameReader, SharingAnalyzer, Update
+from nachklang.hearing.heads import adapted_reader
+from nachklang.hearing.notes.refiner import NoteRefiner
+from nachklang.hearing.notes.releases import SoundingStrings
+from nachklang.hearing.notes.tracker import FaintStrikes
+from nachklang.hearing.notes.velocity import on_piano
 from nachklang.hearing.pedal.refiner import PedalRefiner
 from nachklang.music.note import Note
 from nachklang.music.pedal_curve import CurveBuilder
 from nachklang.music.take import Take, in_order
 from nachklang.pianos.library import PianoLike, find_piano
-from nachklang.pianos.profile import heads_of
+from nachklang.pianos.profile import heads_of, models_for
 from nachklang.system.errors import NachklangError
 
 Progress = Callable[[float], object]
@@ -34,26 +39,38 @@ def analyze_file(
 ) -> Take:
     """Return the take in a recording, in memory that does not grow with the audio.
 
-    `channel` counts from 1, and the default mixes all. Without `look_ahead` the pedal is as it would be live.
+    `channel` counts from 1, and the default mixes all. Without `look_ahead` it is heard as it would be live.
     `progress` is called with the seconds of audio done since its last call.
     """
     piano = None if piano is None else find_piano(piano)
-    heads = heads_of(piano)
-    refiner = PedalRefiner(heads.refined_pedal if heads else None)
-    readers = [refiner.add] if look_ahead else []
+    heads, models, readers = heads_of(piano), models_for(piano), list[FrameReader]()
+    pedal_refiner, strings = PedalRefiner(heads.refined_pedal if heads else None), SoundingStrings()
+    note_refiner, faint_strikes = None, FaintStrikes(models.onset_threshold)
+    if look_ahead and models.blind_threshold is not None:
+        note_refiner = NoteRefiner(models, models.blind_threshold, head=heads.refined_velocity if heads else None)
+        readers = [pedal_refiner.add, note_refiner.add, strings.add]
+    elif look_ahead:
+        readers = [pedal_refiner.add, adapted_reader(faint_strikes.add, heads)]
     live = stream_file(Path(path), readers, piano=piano, channel=channel, gain_db=gain_db, progress=progress)
     depths = np.concatenate(live.depths)
     if look_ahead:
-        depths = refiner.finish()[contract.PEDAL_DELAY_FRAMES - 1 :][: len(depths)]
+        depths = pedal_refiner.finish()[contract.PEDAL_DELAY_FRAMES - 1 :][: len(depths)]
+    if note_refiner:
+        notes, faint = note_refiner.finish(live.duration_s)
+        notes = on_piano(notes, piano, gain_db)
+    else:
+        notes, faint = in_order(live.notes), faint_strikes.finish(live.duration_s)
     # An estimate stands for the 20 ms around its moment.
     times_s = np.maximum((np.arange(len(depths)) - 0.5) * HOP_S, 0)
+    pedal = tuple(CurveBuilder().changes(times_s, depths))
     return Take(
         source=Path(path).name,
         duration_s=round(live.duration_s, 4),
-        notes=in_order(live.notes),
-        pedal=tuple(CurveBuilder().changes(times_s, depths)),
+        notes=strings.held_into_pedal(notes, pedal),
+        pedal=pedal,
         piano=piano.name if piano else None,
         clipped_samples=live.clipped_samples,
+        faint_notes=on_piano(faint, piano, gain_db),
         damage=live.damage,
     )
 

@@ -7,16 +7,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from nachklang.hearing.heads import adapted_reader
 from nachklang.hearing.intensity import ewert, levels, partials
 from nachklang.hearing.notes.context import velocities_in_context
 from nachklang.hearing.notes.refiner import NoteRefiner
-from nachklang.hearing.notes.velocity import TouchReader
+from nachklang.hearing.notes.velocity import TouchReader, on_piano
 from nachklang.hearing.offline import Progress, stream_file
 from nachklang.music.keys import LOWEST_PITCH
 from nachklang.music.note import Note
-from nachklang.music.take import Take, in_order
+from nachklang.music.take import Take
 from nachklang.pianos.builtin import reference_piano
-from nachklang.pianos.profile import Profile
+from nachklang.pianos.profile import Profile, heads_of, models_for
 from nachklang.score.following.matching import align
 from nachklang.score.score import Score
 
@@ -34,26 +35,25 @@ def with_score(
     channel: int | None = None,
     gain_db: float = 0.0,
     progress: Progress | None = None,
-    in_context: bool = True,
 ) -> Take:
     """Return a better take than `take`, which was heard in `path` with the same options. Raises WrongPieceError.
 
     The score says where to listen. A written note that did not sound stays out, and a wrong one stays in.
-    `in_context` makes velocities more exact for a good pianist, and a student's faults look smaller.
     """
     places = align(score, take.notes).places
     written = [(at.time_s, max(at.release_s, at.time_s), score.notes[at.written].pitch - LOWEST_PITCH) for at in places]
-    refiner = NoteRefiner(np.array(written).reshape(-1, 3))
-    stream_file(path, [refiner.add], piano=piano, channel=channel, gain_db=gain_db, progress=progress)
-    notes, touch = in_order(refiner.finish(take.duration_s)), TouchReader(piano, gain_db)
-    notes = with_fitted_levels(notes, path, channel=channel, gain_db=gain_db)
+    heads, models = heads_of(piano), models_for(piano)
+    head = heads.refined_velocity if heads else None
+    refiner = NoteRefiner(models, models.written_threshold, np.array(written).reshape(-1, 3), head)
+    reader = adapted_reader(refiner.add, heads) if models.blind_threshold is None else refiner.add
+    stream_file(path, [reader], piano=piano, channel=channel, gain_db=gain_db, progress=progress)
+    notes = _with_fitted_levels(refiner.finish(take.duration_s)[0], path, channel=channel, gain_db=gain_db)
     # An adapted piano's uneven keys have been allowed for already.
-    velocities = velocities_in_context(notes) if in_context and not touch.adapted else [note.velocity for note in notes]
-    guesses = zip(notes, velocities, strict=True)
-    return replace(take, notes=tuple(touch.reread(note, note.level_db, guess) for note, guess in guesses))
+    velocities = None if TouchReader(piano).adapted else velocities_in_context(notes)
+    return replace(take, notes=on_piano(notes, piano, gain_db, velocities), faint_notes=())
 
 
-def with_fitted_levels(notes: Sequence[Note], path: Path, *, channel: int | None, gain_db: float) -> tuple[Note, ...]:
+def _with_fitted_levels(notes: Sequence[Note], path: Path, *, channel: int | None, gain_db: float) -> tuple[Note, ...]:
     """Mix the network's levels with those of Ewert and Müller's model, which expects nothing of how people play."""
     heard_db = np.array([note.level_db for note in notes])
     levels_db = heard_db + _FITTED_SHARE * (_fitted_db(notes, path, "ewert", channel, gain_db) - heard_db)

@@ -15,9 +15,9 @@ Weights = NDArray[np.float64]
 
 
 @cache
-def shipped_models() -> str:
-    """Return a fingerprint of the networks that heads sit on."""
-    content = b"".join((contract.FOLDER / name).read_bytes() for name in (contract.NETWORK, contract.PEDAL_REFINER))
+def fingerprint(models: contract.Models) -> str:
+    """Name the networks that heads sit on."""
+    content = b"".join((models.folder / name).read_bytes() for name in (contract.NETWORK, contract.PEDAL_REFINER))
     return hashlib.sha256(content).hexdigest()[:16]
 
 
@@ -27,35 +27,49 @@ class Adaptation:
 
     models: str
     velocity: Weights | None = None
-    """A row a key."""
+    refined_velocity: Weights | None = None
+    """A row a key: for live listening, and for files."""
     live_pedal: Weights | None = None
     refined_pedal: Weights | None = None
     """A row for down or up, and one for the depth."""
+    recordings: str | None = None
+    """The name of the kept folder from which the heads can be fitted again."""
 
     @property
-    def is_current(self) -> bool:
-        return self.models == shipped_models()
+    def fitted_to(self) -> contract.Models | None:
+        """The shipped networks that the heads sit on. A profile from a newer Nachklang may need others."""
+        return next(
+            (each for each in (contract.CURRENT, contract.FIRST_RELEASE) if fingerprint(each) == self.models), None
+        )
 
 
-_SHAPES = {"velocity": (KEY_COUNT, 70), "live_pedal": (2, 323), "refined_pedal": (2, 323)}
+_SHAPES = {
+    "velocity": (KEY_COUNT, 70),
+    "refined_velocity": (KEY_COUNT, 70),
+    "live_pedal": (2, 323),
+    "refined_pedal": (2, 323),
+}
 """For the shipped networks."""
 
 
 def adaptation_fields(adaptation: Adaptation) -> dict[str, Any]:
     heads = {name: getattr(adaptation, name) for name in _SHAPES}
-    return {"models": adaptation.models} | {
+    return {"models": adaptation.models, "recordings": adaptation.recordings} | {
         name: None if h is None else h.round(5).tolist() for name, h in heads.items()
     }
 
 
 def adaptation_from(stored: dict[str, Any]) -> Adaptation:
-    """Raises ValueError. Heads for other networks may have any width."""
+    """Raises ValueError. Heads for other networks may have any width, and the first release stored two fields fewer."""
+    stored = {"refined_velocity": None, "recordings": None} | stored
     heads = {name: None if stored[name] is None else np.array(stored[name], float) for name in _SHAPES}
     for name, head in heads.items():
         if head is not None and (head.ndim != 2 or not (np.abs(head) < 1e4).all()):
             raise ValueError(f"the adaptation's {name} must be a table of numbers")
-    adaptation = Adaptation(models=str(stored["models"]), **heads)
+    adaptation = Adaptation(
+        models=str(stored["models"]), recordings=stored["recordings"] and str(stored["recordings"]), **heads
+    )
     for name, head in heads.items():
-        if head is not None and adaptation.is_current and head.shape != _SHAPES[name]:
+        if head is not None and adaptation.fitted_to and head.shape != _SHAPES[name]:
             raise ValueError(f"the adaptation's {name} must have {_SHAPES[name][0]} rows of {_SHAPES[name][1]}")
     return adaptation

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH, PITCHES
 from nachklang.pianos.adaptation import Adaptation
 from nachklang.system.errors import NachklangError
+from nachklang_models import CURRENT, Models
 
 VELOCITIES = np.arange(1, 128)
 TABLE_SHAPE = (KEY_COUNT, len(VELOCITIES))
@@ -104,11 +105,16 @@ def _cell(pitch: int, velocity: int) -> tuple[int, int]:
 
 def heads_of(piano: Profile | None) -> Adaptation | None:
     """Return a piano's adaptation, if it has one that fits the shipped networks."""
-    return piano.adaptation if piano and piano.adaptation and piano.adaptation.is_current else None
+    return piano.adaptation if piano and piano.adaptation and piano.adaptation.fitted_to else None
+
+
+def models_for(piano: Profile | None) -> Models:
+    """Return the networks that should listen to a piano."""
+    return (piano and piano.adaptation and piano.adaptation.fitted_to) or CURRENT
 
 
 def outdated(piano: Profile | None) -> list[str]:
     """Return a line for the user, if the piano was adapted to other networks."""
-    if not piano or not piano.adaptation or piano.adaptation.is_current:
+    if not piano or not piano.adaptation or piano.adaptation.fitted_to:
         return []
     return [f"{piano.name}: adapted with another version of the models, so only its tables are used; adapt it again"]

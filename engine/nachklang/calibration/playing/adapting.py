@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 from nachklang.calibration.playing import fitting
 from nachklang.calibration.playing.examples import Examples, joined, with_midi, with_prompt
 from nachklang.calibration.playing.features import Array, gather
+from nachklang.calibration.playing.kept import keep_recordings
 from nachklang.calibration.playing.loudness import Lesson, with_loudness
 from nachklang.calibration.playing.prompts import Prompt
 from nachklang.calibration.playing.sources import truth_of
 from nachklang.hearing.heads import corrected_pedal
 from nachklang.hearing.offline import Progress
-from nachklang.pianos.adaptation import Adaptation, shipped_models
-from nachklang.pianos.profile import Profile, heads_of
+from nachklang.pianos.adaptation import Adaptation, fingerprint
+from nachklang.pianos.profile import Profile, heads_of, models_for
 from nachklang.system.errors import NachklangError
+from nachklang_models import CURRENT
 
 Mask = NDArray[np.bool_]
 _FEWEST_CHECKED = 5
@@ -67,16 +69,23 @@ def adapt(
                 lessons.append(Lesson(path, truth, clock))
             remarks += [f"{path}: the recording clips; lower the gain and adapt again"] * heard.clipped
     examples, checks = joined(parts), list[Check]()
-    old = heads_of(base) or Adaptation(models=shipped_models())
+    # Heads that sit on earlier networks give way to new ones.
+    old = (models_for(base) is CURRENT and heads_of(base)) or Adaptation(models=fingerprint(CURRENT))
     caution = _PROMPTED_CAUTION if prompted else 1.0
     adaptation = Adaptation(
         models=old.models,
-        velocity=_velocity(examples, old.velocity, checks, prompted=prompted),
+        velocity=_velocity(examples, old.velocity, checks, refined=False, prompted=prompted),
+        refined_velocity=_velocity(examples, old.refined_velocity, checks, refined=True, prompted=prompted),
         live_pedal=_pedal("pedal, live", examples.live_pedal, examples, old.live_pedal, checks, caution),
         refined_pedal=_pedal("pedal, in files", examples.refined_pedal, examples, old.refined_pedal, checks, caution),
     )
     if not checks:
         raise NachklangError(f"{recordings[0]}: there is too little playing to learn from; play for a minute or more")
+    try:
+        used = {path: truth for path, truth in truths.items() if prompted or not isinstance(truth, Prompt)}
+        adaptation = replace(adaptation, recordings=keep_recordings(used, channel))
+    except NachklangError as error:
+        remarks.append(f"the piano is adapted, but no copy of the recordings was kept: {error}")
     profile = with_loudness(base, lessons, channel)
     return Outcome(replace(profile, name=name, adaptation=adaptation), checks, remarks)
 
@@ -95,10 +104,12 @@ def _better(
     return fit(known) if after < _CLEARLY_BETTER * before else old, (before, after)
 
 
-def _velocity(examples: Examples, old: Array | None, checks: list[Check], *, prompted: bool) -> Array | None:
+def _velocity(
+    examples: Examples, old: Array | None, checks: list[Check], *, refined: bool, prompted: bool
+) -> Array | None:
     keys, notes, velocities = examples.keys, examples.notes, examples.velocities
-    known = np.isfinite(velocities)
-    asked = [velocities == each for each in np.unique(velocities[known])] if prompted else []
+    known = np.isfinite(velocities) & (examples.refined == refined)
+    asked = [known & (velocities == each) for each in np.unique(velocities[known])] if prompted else []
     if (np.diff([notes[each, 1].mean() for each in asked]) <= 0).any():
         raise NachklangError("the soft, medium and loud recordings do not rise in that order; record them again")
 
@@ -112,7 +123,7 @@ def _velocity(examples: Examples, old: Array | None, checks: list[Check], *, pro
         return float(np.abs(means if prompted else errors[rows]).mean())
 
     head, errors = _better(fit, error, known, examples.notes_checked, old)
-    checks += [Check("error of velocity", *errors, " steps")] if errors else []
+    checks += [Check(f"error of velocity, {'in files' if refined else 'live'}", *errors, " steps")] if errors else []
     return head
 
 

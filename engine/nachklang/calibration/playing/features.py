@@ -10,7 +10,7 @@ import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
 from nachklang.hearing.heads import note_features, pedal_features
 from nachklang.hearing.networks import Frames
-from nachklang.hearing.notes.tracker import ONSET_THRESHOLD
+from nachklang.hearing.notes.refiner import NoteRefiner
 from nachklang.hearing.offline import Progress, stream_file
 from nachklang.hearing.pedal.refiner import PedalRefiner
 
@@ -24,7 +24,9 @@ class Evidence:
     onsets_s: Array
     keys: NDArray[np.int64]
     notes: Array
-    """The `note_features` of each strike, in the frame that reports it."""
+    """The `note_features` of each strike."""
+    refined: NDArray[np.bool_]
+    """Each strike is there twice: as the network reported it, and as the note refiner did."""
     pedal_times_s: Array
     live_pedal: Array
     refined_pedal: Array
@@ -37,26 +39,34 @@ def gather(path: Path, channel: int | None, progress: Progress | None) -> Eviden
     strikes, notes, pedal, refiner = [], [], [], PedalRefiner()
     count, fired = 0, np.zeros((1, 1), bool)
 
+    def keep(onsets_s: Array, keys: NDArray[np.intp], features: Array, refined: bool = True) -> None:
+        strikes.append(np.column_stack([onsets_s, keys, np.full(len(keys), refined)]))
+        notes.append(features)
+
     def read(frames: Frames) -> None:
         nonlocal count, fired
-        firing = frames.keys[..., contract.ONSET] >= ONSET_THRESHOLD
+        firing = frames.keys[..., contract.ONSET] >= frames.models.onset_threshold
         before = np.concatenate([np.broadcast_to(fired, firing[:1].shape), firing[:-1]])
         frame, key = np.nonzero(firing & ~before)
         outputs = frames.keys[frame, key]
         onsets_s = (count + frame + 1) * HOP_S - outputs[:, contract.AGE_S]
-        strikes.append(np.column_stack([onsets_s, key]))
-        notes.append(note_features(frames, frame, key))
+        keep(onsets_s, key, note_features(frames.spectra, frames.key_features, frame, key, outputs), refined=False)
         kept = np.flatnonzero(((count + np.arange(len(firing))) % _PEDAL_STRIDE == 0) & ~frames.silent)
         pedal.append((count + kept, frames.pedal[kept], frames.pedal_features[kept]))
         count, fired = count + len(firing), firing[-1:]
 
-    heard = stream_file(path, [read, refiner.add], piano=None, channel=channel, gain_db=0.0, progress=progress)
-    onsets_s, keys = np.concatenate(strikes).T
+    note_refiner = NoteRefiner(contract.CURRENT, contract.CURRENT.blind_threshold or 0.5, examples=keep)
+    heard = stream_file(
+        path, [read, refiner.add, note_refiner.add], piano=None, channel=channel, gain_db=0.0, progress=progress
+    )
+    note_refiner.finish(heard.duration_s)
+    onsets_s, keys, refined = np.concatenate(strikes).T
     frames, live, features = (np.concatenate(part) for part in zip(*pedal, strict=True))
     return Evidence(
         onsets_s,
         keys.astype(np.int64),
         np.concatenate(notes),
+        refined > 0,
         (frames + 1 - contract.PEDAL_DELAY_FRAMES) * HOP_S,
         pedal_features(live, features),
         pedal_features(refiner.outputs()[frames], features),

@@ -68,5 +68,7 @@ def velocities_in_context(notes: Sequence[Note]) -> list[float]:
         return [note.velocity for note in notes]
     features, order = context_features(*rows.T)
     guesses = rows[:, 3].copy()
-    guesses[order] += _TRUST * STEPS * session(contract.TOUCH).run(None, {"features": features[:, None]})[0][:, 0]
+    guesses[order] += (
+        _TRUST * STEPS * session(contract.FOLDER / contract.TOUCH).run(None, {"features": features[:, None]})[0][:, 0]
+    )
     return list(guesses.tolist())

@@ -1,10 +1,13 @@
-"""Judge a file's notes again, knowing how each one rang on, and what the score has there."""
+"""Judge a file's notes again, knowing how each one rang on, and what the score has there, if there is one."""
+
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
+from nachklang.hearing.heads import Floats, note_features
 from nachklang.hearing.networks import Frames, session
 from nachklang.hearing.notes.refiner_inputs import (
     KEY,
@@ -15,26 +18,41 @@ from nachklang.hearing.notes.refiner_inputs import (
     score_roll,
     suspected_strikes,
 )
-from nachklang.hearing.notes.tracker import NoteTracker
+from nachklang.hearing.notes.tracker import FAINTEST, NoteTracker
 from nachklang.hearing.notes.velocity import TouchReader
 from nachklang.music.note import Note
+from nachklang.music.take import in_order
+from nachklang.pianos.adaptation import Weights
 
-PLAYED_THRESHOLD = 0.6
+_LEAST_CONFIDENCE = 0.01
 _CHUNK_FRAMES = 200
 _BEFORE, _AFTER = contract.LOOK_BACK_FRAMES, contract.LOOK_AHEAD_FRAMES + 1
 _REPORT_FRAMES = round(contract.ONSET_FROM_S / HOP_S)
+_REPORTS = np.arange(2, 9)
+"""The frames after a strike in which the network may report it."""
 _INPUTS = ("spectra", "keys", "key_features", "pedal_features")
 
 
 class NoteRefiner:
     """Works in chunks, so that memory does not grow with the file. A tracker turns its answers into notes."""
 
-    def __init__(self, written: Strikes) -> None:
-        self._tracker, self._written = NoteTracker(TouchReader(None)), written
-        self._waiting: list[list[NDArray[np.float32]]] = []
+    def __init__(
+        self,
+        models: contract.Models,
+        threshold: float,
+        written: Strikes | None = None,
+        head: Weights | None = None,
+        examples: Callable[..., None] | None = None,
+    ) -> None:
+        """`head` corrects the velocities. `examples` is given the onsets, keys and features from which to fit one."""
+        self._head, self._examples = head, examples
+        self._session, self._threshold = session(models.folder / contract.NOTE_REFINER), threshold
+        self._written = np.empty((0, 3)) if written is None else written
+        self._trackers = [NoteTracker(TouchReader(None), _LEAST_CONFIDENCE / 2) for _ in range(2)]
+        self._waiting: list[list[Floats]] = []
         self._first = -_BEFORE
         """The file's frame at which the waiting ones begin."""
-        self._notes: list[Note] = []
+        self._notes: tuple[list[Note], list[Note]] = [], []
 
     def add(self, frames: Frames) -> None:
         parts = [getattr(frames, name) for name in _INPUTS]
@@ -48,17 +66,22 @@ class NoteRefiner:
                 whole = [part[_CHUNK_FRAMES:] for part in whole]
             self._waiting = [whole]
 
-    def finish(self, end_s: float) -> list[Note]:
+    def finish(self, end_s: float) -> tuple[tuple[Note, ...], tuple[Note, ...]]:
+        """Return the notes that were played, and the strikes that were too faint to count."""
         if self._waiting:
             self._waiting.append([part[-1:].repeat(_AFTER, axis=0) for part in self._waiting[-1]])
             self._refine(self._joined())
         # The cut at the end is a click, and no note.
-        return [note for note in (*self._notes, *self._tracker.release_all(end_s)) if note.onset_s < end_s - HOP_S]
+        played, faint = (
+            in_order(note for note in (*notes, *tracker.release_all(end_s)) if note.onset_s < end_s - HOP_S)
+            for notes, tracker in zip(self._notes, self._trackers, strict=True)
+        )
+        return played, faint
 
-    def _joined(self) -> list[NDArray[np.float32]]:
+    def _joined(self) -> list[Floats]:
         return [np.concatenate(part) for part in zip(*self._waiting, strict=True)]
 
-    def _refine(self, parts: list[NDArray[np.float32]]) -> None:
+    def _refine(self, parts: list[Floats]) -> None:
         inputs = dict(zip(_INPUTS, parts, strict=True))
         length, start_s = len(inputs["keys"]), self._first * HOP_S
         near = (self._written[:, RELEASE_S] >= start_s) & (self._written[:, ONSET_S] < start_s + length * HOP_S)
@@ -69,20 +92,43 @@ class NoteRefiner:
             frame = frame.clip(_BEFORE)
         asked = (frame >= _BEFORE) & (frame < length - _AFTER)
         frame, key = frame[asked], key[asked]
-        keys = inputs["keys"].copy()
+        # The answers take the place of the network's onsets: once for the notes, and once for the faint strikes.
+        keys = np.stack([inputs["keys"]] * 2)
         keys[..., contract.ONSET] = 0
         reported = range(_BEFORE + _REPORT_FRAMES, length - _AFTER + _REPORT_FRAMES)
         if len(frame):
-            questions = {"roll": score_roll(written, length), "frame": frame, "key": key}
-            answers = session(contract.NOTE_REFINER).run(None, inputs | questions)[0]
+            played, onsets_s, outputs = self._answers(inputs | {"roll": score_roll(written, length)}, frame, key)
+            places = (np.rint(onsets_s / HOP_S).astype(int) + _REPORT_FRAMES).clip(reported[0], reported[-1])
+            outputs[:, contract.AGE_S] = (places + 1) * HOP_S - onsets_s
+            outputs[:, contract.HELD] = inputs["keys"][places, key, contract.HELD]
             # Where two questions find one strike, the surer answer comes last and stands.
-            for number in answers[:, contract.PLAYED].argsort():
-                played, shift_s, level_db, velocity = answers[number].tolist()
-                if played >= PLAYED_THRESHOLD:
-                    onset_s = frame[number] * HOP_S + shift_s
-                    place = min(max(round(onset_s / HOP_S) + _REPORT_FRAMES, reported[0]), reported[-1])
-                    outputs = [contract.ONSET, contract.AGE_S, contract.LEVEL_DB, contract.VELOCITY]
-                    keys[place, key[number], outputs] = 1, (place + 1) * HOP_S - onset_s, level_db, velocity
+            order = played.argsort()[(played < FAINTEST).sum() :]
+            keys[(played[order] < self._threshold).astype(int), places[order], key[order]] = outputs[order]
         times_s = [(self._first + place + 1) * HOP_S for place in reported]
-        self._notes += self._tracker.process(keys[reported.start : reported.stop], times_s)[1]
+        for notes, tracker, part in zip(self._notes, self._trackers, keys, strict=True):
+            notes += tracker.process(part[reported.start : reported.stop], times_s)[1]
         self._first += len(reported)
+
+    def _answers(
+        self, inputs: dict[str, Floats], frame: NDArray[np.int64], key: NDArray[np.int64]
+    ) -> tuple[Floats, NDArray[np.float64], Floats]:
+        """Return the chance that each strike was played, its onset, and a row like the network's `keys`."""
+        answers = self._session.run(None, inputs | {"frame": frame, "key": key})[0]
+        played, onsets_s = answers[:, contract.PLAYED], frame * HOP_S + answers[:, contract.SHIFT_S]
+        peak = frame + _REPORTS[inputs["keys"][frame[:, None] + _REPORTS, key[:, None], contract.ONSET].argmax(axis=1)]
+        outputs = inputs["keys"][peak, key]
+        # With a score, the refiner's chance is no longer what the sound alone says.
+        outputs[:, contract.ONSET] = (outputs[:, contract.ONSET] if len(self._written) else played).clip(
+            _LEAST_CONFIDENCE
+        )
+        outputs[:, contract.LEVEL_DB] = answers[:, contract.REFINED_LEVEL_DB]
+        outputs[:, contract.VELOCITY] = answers[:, contract.REFINED_VELOCITY]
+        if self._head is not None or self._examples is not None:
+            features = note_features(inputs["spectra"], inputs["key_features"], peak, key, outputs)
+            if self._examples is not None:
+                self._examples(
+                    *(part[played >= self._threshold] for part in (onsets_s + self._first * HOP_S, key, features))
+                )
+            if self._head is not None:
+                outputs[:, contract.VELOCITY] += (features * self._head[key]).sum(axis=1)
+        return played, onsets_s, outputs

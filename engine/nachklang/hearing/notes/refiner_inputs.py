@@ -14,7 +14,7 @@ ONSET_S, RELEASE_S, KEY = range(3)
 Strikes = NDArray[np.float64]
 """Rows of onset, release, and key counted from A0."""
 
-_FAINTEST_ONSET = 0.08
+_FAINTEST_ONSET = 0.05
 _SAME_STRIKE_S = 0.04
 
 

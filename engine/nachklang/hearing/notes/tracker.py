@@ -8,10 +8,14 @@ from numpy.typing import NDArray
 
 import nachklang_models as contract
 from nachklang.audio.spectra import HOP_S
+from nachklang.hearing.networks import Frames
+from nachklang.hearing.notes.velocity import TouchReader
 from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH
 from nachklang.music.note import Note
+from nachklang.music.take import in_order
 
-ONSET_THRESHOLD = 0.45
+FAINTEST = 0.08
+"""A strike that is less likely than this is forgotten."""
 _HELD_THRESHOLD = 0.35
 _SHORTEST_REPEAT_S = 0.055
 _SHORTEST_NOTE_S = 0.05
@@ -21,8 +25,8 @@ Touch = Callable[[int, float, float], tuple[int, float]]
 
 
 class NoteTracker:
-    def __init__(self, touch: Touch) -> None:
-        self._touch = touch
+    def __init__(self, touch: Touch, threshold: float) -> None:
+        self._touch, self._threshold = touch, threshold
         self._held: dict[int, Note] = {}
         self._last_onset_s: dict[int, float] = {}
 
@@ -31,7 +35,7 @@ class NoteTracker:
         struck: list[Note] = []
         released: list[Note] = []
         fired: dict[int, list[int]] = {}
-        for place in (keys[..., contract.ONSET].ravel() >= ONSET_THRESHOLD).nonzero()[0].tolist():
+        for place in (keys[..., contract.ONSET].ravel() >= self._threshold).nonzero()[0].tolist():
             fired.setdefault(place // KEY_COUNT, []).append(place % KEY_COUNT)
         for frame, now_s in enumerate(times_s):
             held_s = now_s - contract.HELD_DELAY_FRAMES * HOP_S
@@ -70,3 +74,20 @@ class NoteTracker:
 
     def _release(self, key: int, time_s: float) -> Note:
         return replace(self._held.pop(key), release_s=round(time_s, 4))
+
+
+class FaintStrikes:
+    """The strikes that stay under the network's threshold, for models whose note refiner needs a score."""
+
+    def __init__(self, threshold: float) -> None:
+        self._threshold, self._tracker = threshold, NoteTracker(TouchReader(None), FAINTEST)
+        self._frame_count, self._notes = 0, list[Note]()
+
+    def add(self, frames: Frames) -> None:
+        times_s = [(self._frame_count + 1 + frame) * HOP_S for frame in range(len(frames.keys))]
+        self._frame_count += len(times_s)
+        self._notes += self._tracker.process(frames.keys, times_s)[1]
+
+    def finish(self, end_s: float) -> tuple[Note, ...]:
+        notes = (*self._notes, *self._tracker.release_all(end_s))
+        return in_order(note for note in notes if (note.confidence or 0) < self._threshold and note.onset_s < end_s)

@@ -1,6 +1,7 @@
 """From what the network heard of a note to its velocity and loudness."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
 
@@ -43,3 +44,12 @@ class TouchReader:
     def reread(self, note: Note, level_db: float, guess: float) -> Note:
         velocity, sones = self(note.pitch, level_db, guess)
         return replace(note, level_db=round(level_db, 2), velocity=velocity, loudness_sone=sones)
+
+
+def on_piano(
+    notes: Sequence[Note], piano: Profile | None, gain_db: float, guesses: Sequence[float] | None = None
+) -> tuple[Note, ...]:
+    """Give notes, which have the networks' velocities unless there are better `guesses`, those of a piano."""
+    touch = TouchReader(piano, 0.0 if heads_of(piano) else gain_db)
+    guesses = guesses or [note.velocity for note in notes]
+    return tuple(touch.reread(note, note.level_db, guess) for note, guess in zip(notes, guesses, strict=True))

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from nachklang.hearing.pedal.tracker import DEEPEST_UP
 
-PRESS_THRESHOLD = 0.35
 _APART_FRAMES = 10
 _LIFT_FRAMES = 3
 
@@ -23,9 +22,11 @@ def likely_presses(chances: NDArray[np.float32], threshold: float) -> list[int]:
     return np.flatnonzero((chances == nearby) & (chances >= threshold)).tolist()
 
 
-def with_quick_changes(depths: NDArray[np.float64], chances: NDArray[np.float32]) -> NDArray[np.float64]:
+def with_quick_changes(
+    depths: NDArray[np.float64], chances: NDArray[np.float32], threshold: float
+) -> NDArray[np.float64]:
     fused = depths.copy()
-    for frame in likely_presses(chances, PRESS_THRESHOLD):
+    for frame in likely_presses(chances, threshold):
         if frame >= _APART_FRAMES and fused[frame - _APART_FRAMES : frame + _APART_FRAMES].min() >= 0.5:
             fused[frame - _LIFT_FRAMES : frame] = DEEPEST_UP
     return fused

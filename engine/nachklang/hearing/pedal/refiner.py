@@ -7,7 +7,7 @@ import nachklang_models as contract
 from nachklang.hearing.heads import adapted_pedal
 from nachklang.hearing.networks import Frames, session
 from nachklang.hearing.pedal.fusion import with_quick_changes
-from nachklang.hearing.pedal.tracker import REFINED_THRESHOLDS, PedalTracker
+from nachklang.hearing.pedal.tracker import PedalTracker
 from nachklang.pianos.adaptation import Weights
 
 _CHUNK_FRAMES = 750
@@ -18,7 +18,7 @@ class PedalRefiner:
     """Works through the file in chunks, so that memory does not grow with its length."""
 
     def __init__(self, head: Weights | None = None) -> None:
-        self._head = head
+        self._head, self._models = head, contract.CURRENT
         self._waiting: list[tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.bool_]]] = []
         self._earlier_db: NDArray[np.float32] | None = None
         self._outputs = [np.empty((0, 2), np.float32)]
@@ -26,6 +26,7 @@ class PedalRefiner:
         self._silent = [np.empty(0, bool)]
 
     def add(self, frames: Frames) -> None:
+        self._models = frames.models
         self._waiting.append((frames.pedal_features, frames.spectra[:, contract.DECAY_BINS, 0].copy(), frames.silent))
         while sum(len(silent) for *_, silent in self._waiting) >= _CHUNK_FRAMES + _LOOK_AHEAD_FRAMES:
             self._refine()
@@ -38,12 +39,14 @@ class PedalRefiner:
 
     def detections(self) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
         """End the file, and return each frame's depth and its chance of a press, before they are joined."""
-        depths = PedalTracker(REFINED_THRESHOLDS).process(self.outputs(), np.concatenate(self._silent))
+        depths = PedalTracker(self._models.refined_pedal_thresholds).process(
+            self.outputs(), np.concatenate(self._silent)
+        )
         return depths, np.concatenate(self._presses)
 
     def finish(self) -> NDArray[np.float64]:
         """End the file, and return a depth for every frame that was added."""
-        return with_quick_changes(*self.detections())
+        return with_quick_changes(*self.detections(), self._models.press_threshold)
 
     def _refine(self) -> None:
         features, levels_db, silent = (np.concatenate(part) for part in zip(*self._waiting, strict=True))
@@ -54,7 +57,7 @@ class PedalRefiner:
         )
         self._earlier_db = around_db[_CHUNK_FRAMES : _CHUNK_FRAMES + back]
         inputs = {"features": features[read], "levels": around_db}
-        pedal, presses = session(contract.PEDAL_REFINER).run(["pedal", "presses"], inputs)
+        pedal, presses = session(self._models.folder / contract.PEDAL_REFINER).run(["pedal", "presses"], inputs)
         self._outputs.append(adapted_pedal(pedal[:_CHUNK_FRAMES], features[:_CHUNK_FRAMES], self._head))
         self._presses.append(presses[:_CHUNK_FRAMES])
         self._silent.append(silent[:_CHUNK_FRAMES])
