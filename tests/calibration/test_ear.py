@@ -1,5 +1,4 @@
 import subprocess
-from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ from PyQt6.QtTest import QTest
 from benchmarks.context import NACHKLANG
 from benchmarks.fluid import TIM, render
 from benchmarks.listening import rmlsp_error, simulated_ribbons
+from benchmarks.servers import running, stop_server
 from nachklang import find_piano
 from nachklang.calibration.ear.files import load_test, save_test
 from nachklang.calibration.ear.matching import in_matching_order, standard_for
@@ -19,7 +19,7 @@ from nachklang.calibration.ear.trial import Reply, new_test
 from nachklang.calibration.sweep.plan import plan_sweep, sweep_as_midi
 from nachklang.pianos.contours import equal_loudness_contour
 from nachklang.pianos.profile import Ribbon
-from nachklang_gui.listening import ListeningWindow
+from nachklang_gui.pianos.questions import Questions
 from tests.support import midi_peer, wait_for
 
 
@@ -113,22 +113,30 @@ def test_the_parametric_model_follows_simulated_listeners_and_reads_in_sones(com
     assert 0 < softer < louder
 
 
-@pytest.mark.parametrize(("method", "keys"), [("rmlsp", ["2"]), ("matching", [Qt.Key.Key_Return])])
-def test_the_window_plays_waits_for_both_tones_and_saves(qt, tmp_path, method, keys):
-    test, sent, path = new_test(method, "a", [60], [64]), [], tmp_path / "test.json"
-    window = ListeningWindow(test, TonePlayer(sent.append, method), partial(save_test, test, path), "Done")
-    window.show()
-    QTest.qWaitForWindowActive(window)
-    QTest.keyClick(window, keys[0])
+def test_a_round_can_be_answered_only_after_both_tones_and_taken_back(qt):
+    test, sent = new_test("rmlsp", "a", [60], [64]), []
+    questions = Questions(test, player := TonePlayer(sent.append, "rmlsp"))
+    questions.ask()
+    QTest.keyClick(questions, "2")
     assert not test.replies
-    wait_for(window.answers[0].isEnabled, qt.processEvents)
-    QTest.keyClick(window, keys[0])
-    assert len(load_test(path).replies) == 1
-    QTest.keyClick(window, Qt.Key.Key_Backspace)
-    assert not load_test(path).replies
-    window.close()
+    wait_for(questions.answers[0].isEnabled, questions.follow_the_tones)
+    QTest.keyClick(questions, "2")
+    assert len(test.replies) == 1
+    QTest.keyClick(questions, Qt.Key.Key_Backspace)
+    assert not test.replies
+    player.stop()
     assert {message[1] for message in sent} == {test.reference_pitch, 64}
     assert [message[0] for message in sent] == [0x90, 0x80] * (len(sent) // 2)
+
+
+def test_the_terminal_notices_a_jack_server_that_stops(jack, tmp_path):
+    with midi_peer("piano") as piano:
+        with running([*NACHKLANG, "piano", "listen", tmp_path / "t.json", "--midi-out", "piano"], piped=True) as test:
+            wait_for(lambda: piano.received)
+            stop_server(jack)
+            assert test.wait(60) == 2
+            assert "the JACK server has stopped; run the same command" in test.stderr.read()
+        piano.kill()
 
 
 def test_the_terminal_asks_saves_and_resumes(jack, tmp_path):

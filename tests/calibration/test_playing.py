@@ -10,11 +10,8 @@ from benchmarks.sampled import measured_take
 from nachklang import analyze_file, find_piano, save_take
 from nachklang.calibration.playing.adapting import adapt
 from nachklang.calibration.playing.kept import kept_recordings
-from nachklang.calibration.playing.prompts import PROMPTS
 from nachklang.live.demo import DEMO_AUDIO
-from nachklang.live.protocol import Setup
 from nachklang.midi.take_export import take_as_midi
-from tests.support import wait_for
 from training.demo_piece import performance
 
 
@@ -79,24 +76,6 @@ def test_prompts_set_the_scale_and_must_rise(command, refused, clip, tmp_path):
     assert mean_velocity(analyze_file(paths[1], piano="quiet room")) == pytest.approx(65, abs=8)
     shutil.copy(paths[0], paths[2])
     assert "do not rise" in refused("piano", "adapt", *paths, "--name", "other")
-
-
-def test_the_window_records_each_prompt_and_saves_the_piano(qt, monkeypatch, tmp_path):
-    from nachklang_gui import adapting
-
-    monkeypatch.setattr(adapting, "PROMPTS", PROMPTS[1:2])
-    monkeypatch.setattr(adapting, "PROMPT_S", 11.0)
-    window = adapting.AdaptWindow(Setup(source=DEMO_AUDIO), tmp_path, "study")
-    try:
-        wait_for(window.go.isEnabled, qt.processEvents)
-        assert "mezzo-forte" in window.heading.text()
-        window.go.click()
-        wait_for(lambda: window.finished or window.status.text(), qt.processEvents)
-    finally:
-        window.close()
-    assert "before" in window.status.text()
-    assert [path.name for path in tmp_path.glob("adapt-*/*")] == ["medium.wav"]
-    assert find_piano("study").adaptation.fitted_to
 
 
 def test_a_profile_can_be_fitted_again_after_its_recordings_are_gone(recording, tmp_path):

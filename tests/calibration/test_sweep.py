@@ -3,6 +3,7 @@ import shutil
 import signal
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from nachklang.calibration.sweep.live import remaining, sittings
 from nachklang.calibration.sweep.plan import duration_s, plan_sweep, read_sweep, sweep_as_midi
 from nachklang.midi.writing import midi_bytes
 from nachklang.pianos.profile import Cell
-from tests.support import wait_for
+from tests.support import midi_peer, wait_for
 
 RATE = 16_000
 STEPS = plan_sweep(quick=True)
@@ -158,6 +159,29 @@ def test_a_live_sweep_resumes_is_stopped_and_is_measured(jack, tmp_path):
     assert (piano.cells == Cell.MEASURED).sum() >= 175
     assert piano.level_of(60, 100) - piano.level_of(60, 25) == pytest.approx(40 * np.log10(4), abs=2)
     assert piano.pedal.half == 64
+
+
+def test_a_sweep_that_is_not_heard_stops_and_leaves_nothing(jack, tmp_path):
+    with midi_peer("piano") as piano:
+        arguments = ["piano", "sweep", "--midi-out", "piano-in", "--input", "system", "-o", tmp_path / "live.json"]
+        sweep = subprocess.run([*NACHKLANG, *arguments], capture_output=True, text=True, check=False)
+    assert (sweep.returncode, "hears nothing at all" in sweep.stderr.splitlines()[-1]) == (2, True)
+    assert 2 <= sum(message.startswith("90") for message in piano.received) <= 3
+    assert not list(tmp_path.iterdir())
+
+
+def test_one_plugin_of_a_bundle_is_chosen_by_name(refused, monkeypatch, tmp_path):
+    import pedalboard
+
+    loaded = []
+    monkeypatch.setattr(pedalboard.VST3Plugin, "get_plugin_names_for_file", lambda _: ["Grand", "Room Reverb"])
+    effect = SimpleNamespace(is_instrument=False)
+    monkeypatch.setattr(pedalboard, "load_plugin", lambda _, plugin_name: loaded.append(plugin_name) or effect)
+    arguments = "piano", "plugin", tmp_path, "--name", "soft"
+    assert "Grand, Room Reverb; add --plugin-name" in refused(*arguments)
+    assert "no such plugin" in refused(*arguments, "--plugin-name", "harp")
+    assert "is an effect" in refused(*arguments, "--plugin-name", "reverb")
+    assert loaded == ["Room Reverb"]
 
 
 def test_a_vst3_instrument_is_swept(refused, tmp_path):

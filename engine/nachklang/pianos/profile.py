@@ -103,6 +103,14 @@ def _cell(pitch: int, velocity: int) -> tuple[int, int]:
     return pitch - LOWEST_PITCH, velocity - 1
 
 
+def unplayed_ends(piano: Profile) -> list[int]:
+    """Of a piano learnt from playing, return the pitches beyond the lowest and the highest that were played."""
+    played = np.flatnonzero((piano.cells == Cell.MEASURED).any(axis=1))
+    if FROM_PLAYING not in piano.method or not len(played):
+        return []
+    return [*PITCHES[: played[0]], *PITCHES[played[-1] + 1 :]]
+
+
 def heads_of(piano: Profile | None) -> Adaptation | None:
     """Return a piano's adaptation, if it has one that fits the shipped networks."""
     return piano.adaptation if piano and piano.adaptation and piano.adaptation.fitted_to else None

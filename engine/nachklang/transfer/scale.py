@@ -2,10 +2,13 @@
 
 from typing import Literal
 
+from nachklang.music.keys import key_ranges
 from nachklang.pianos.curves import rising
 from nachklang.pianos.loudness.scales import FULL_SCALE_DB_SPL, phon
 from nachklang.pianos.loudness.typical import typical_phon
-from nachklang.pianos.profile import FROM_PLAYING, UNMEASURED, Profile, Scale, Table
+from nachklang.pianos.profile import FROM_PLAYING, UNMEASURED, Profile, Scale, Table, unplayed_ends
+
+_FEW_KEYS = 12
 
 
 def on_one_scale(source: Profile, target: Profile) -> tuple[Table, Table]:
@@ -38,6 +41,8 @@ def caveats(source: Profile | None, target: Profile, match: Literal["relative", 
             lines.append(f"{piano.name}: {cause}; measure it by a sweep, by ear, or by playing with MIDI")
         elif FROM_PLAYING in piano.method and piano.scale == Scale.LEVEL:
             lines.append(f"{piano.name}: an earlier version measured it only roughly; adapt it again")
+        elif len(ends := unplayed_ends(piano)) > _FEW_KEYS:
+            lines.append(f"{piano.name}: {key_ranges(ends)} were not played when it was learnt, and are only estimated")
     if source is None:
         return lines
     both = f"{source.name} and {target.name}"

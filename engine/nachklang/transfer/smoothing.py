@@ -54,11 +54,12 @@ def _solved(weights: Table, along: Table, across: Table, goal: Table, start: Tab
     diagonal = weights + 2 * _ACROSS_COST + 2 * np.pad(along, ((0, 0), (1, 0)), "edge")
     values, residual = start.copy(), weights * goal - applied(start)
     direction, before = np.zeros_like(values), 1.0
+    # Plain sums, since BLAS would start threads for these products, which take seconds on a busy machine.
     for _ in range(200):
-        if (size := float(np.vdot(residual, scaled := residual / diagonal))) < 1e-3:
+        if (size := float((residual * (scaled := residual / diagonal)).sum())) < 1e-3:
             break
         direction, before = scaled + size / before * direction, size
-        step = size / np.vdot(direction, pushed := applied(direction))
+        step = size / (direction * (pushed := applied(direction))).sum()
         values += step * direction
         residual -= step * pushed
     return values

@@ -74,7 +74,7 @@ class FilesPanel(QWidget):
         whole.setSpacing(10)
         whole.addLayout(left, 2)
         whole.addLayout(right, 5)
-        self.setFocusProxy(self.drop.button)
+        self.first_control: QWidget = self.drop.button
         choices.changed.connect(self._show)
         self._show()
 

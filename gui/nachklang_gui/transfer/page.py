@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtWidgets import QStackedWidget, QWidget
+from PyQt6.QtWidgets import QStackedWidget
 
 from nachklang_gui.shell.hub import Hub
 from nachklang_gui.shell.page import Page
@@ -20,9 +20,12 @@ class TransferPage(Page):
         super().__init__(hub)
         self.choices, self._stack = Choices(hub), QStackedWidget()
         self.thru, self.files = ThruPanel(hub, self.choices), FilesPanel(self.choices)
+        panels: list[tuple[ThruPanel | FilesPanel, str, str]] = [
+            (self.thru, "Play through", "P"),
+            (self.files, "MIDI files", "F"),
+        ]
         self.tabs = {
-            panel: button(text, partial(self._show_panel, panel), key, toggle=True)
-            for panel, text, key in ((self.thru, "Play through", "P"), (self.files, "MIDI files", "F"))
+            panel: button(text, partial(self._show_panel, panel), key, toggle=True) for panel, text, key in panels
         }
         about = label("Keep the dynamics of one piano on another.", stretchy=True)
         self.column.addLayout(top := row(label("Transfer", "heading"), about, *self.tabs.values()))
@@ -34,11 +37,14 @@ class TransferPage(Page):
             self._stack.addWidget(panel)
         self._show_panel(self.thru)
 
-    def _show_panel(self, shown: QWidget) -> None:
+    def _show_panel(self, shown: ThruPanel | FilesPanel) -> None:
         self._stack.setCurrentWidget(shown)
-        self.setFocusProxy(shown)
+        self._shown = shown
         for panel, tab in self.tabs.items():
             tab.setChecked(panel is shown)
+
+    def entered(self) -> None:
+        self._shown.first_control.setFocus()
 
     def open(self, request: object) -> None:
         if isinstance(request, OpenThru):

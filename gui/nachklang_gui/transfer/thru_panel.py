@@ -76,7 +76,7 @@ class ThruPanel(QWidget):
         column.setSpacing(10)
         for line in (top, views, foot):
             column.addLayout(line, line is views)
-        self.setFocusProxy(self.keyboard)
+        self.first_control: QWidget = self.keyboard
 
     def take_over(self, picks: dict[str, str], session: ThruSession | None, *, same_device: bool) -> None:
         for field, picker in self.ports.items():

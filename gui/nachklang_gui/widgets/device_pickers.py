@@ -86,4 +86,4 @@ class MicrophonePicker(_DevicePicker):
 
 
 def _microphone_label(source: str | None, channel: int | None) -> str:
-    return (source or "The default microphone") + (f", channel {channel}" if channel else "")
+    return f"{source or 'The default microphone'}{f', channel {channel}' if channel else ''}"

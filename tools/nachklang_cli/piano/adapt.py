@@ -47,12 +47,10 @@ def run(args: argparse.Namespace) -> None:
 def _guide(args: argparse.Namespace) -> None:
     if not has_display():
         raise NachklangError("there is no display for the guided window; name the recordings to learn from")
-    from nachklang.live.protocol import Setup
-    from nachklang_gui import app, theme
-    from nachklang_gui.adapting import AdaptWindow
+    from nachklang_gui.pianos.requests import LearnFromPlaying
+    from nachklang_gui.shell.running import run_application
 
-    settings, base = usable_settings(), find_piano(args.piano) if args.piano else None
-    theme.apply_theme(settings.theme)
-    setup = Setup(source=settings.input, channel=args.channel or settings.channel, midi_in=settings.midi_in, piano=base)
+    base = find_piano(args.piano) if args.piano else None
+    request = LearnFromPlaying(args.name or (base.name if base and base.adaptation else None), base, args.channel)
     with stop_requests() as asked_to_stop:
-        app.run(AdaptWindow(setup, settings.takes_path, args.name), asked_to_stop)
+        run_application(usable_settings(), "pianos", request, finished=asked_to_stop)

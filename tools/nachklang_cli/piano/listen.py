@@ -1,8 +1,12 @@
 """`nachklang piano listen`"""
 
 import argparse
+import io
+import queue
+import sys
+import threading
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
@@ -10,9 +14,11 @@ from nachklang.calibration.ear.files import load_test, save_test
 from nachklang.calibration.ear.matching import SEQUENCES
 from nachklang.calibration.ear.player import TonePlayer, tones_of
 from nachklang.calibration.ear.trial import ListeningTest, Question, new_test, prompt
-from nachklang.midi.ports import Port
 from nachklang.music.keys import parse_key
 from nachklang.system.errors import NachklangError
+from nachklang.transfer.session import ThruSession
+from nachklang.transfer.table import TransferTable
+from nachklang.transfer.thru import Wiring
 from nachklang_cli.options import Commands, add_command, number
 from nachklang_cli.output import say, usable_settings
 from nachklang_cli.stopping import stop_requests
@@ -52,24 +58,19 @@ def _open(args: argparse.Namespace) -> ListeningTest:
 
 def run(args: argparse.Namespace) -> None:
     test, windowed = _open(args), not args.no_window and has_display()
-    save = partial(save_test, test, args.test)
     done = f"Finished. To make a profile, run:\nnachklang piano fit {args.test} --name NAME"
-    with closing(Port(args.midi_out, "output")) as port, stop_requests(interrupting=not windowed) as asked_to_stop:
-        save()
-        player = TonePlayer(port.send, test.method)
-        try:
-            if windowed:
-                from nachklang_gui import app, theme
-                from nachklang_gui.listening import ListeningWindow
+    with closing(ThruSession(TransferTable())) as piano, stop_requests(interrupting=not windowed) as asked_to_stop:
+        piano.connect(Wiring(None, args.midi_out))
+        piano.wait_until_connected()
+        save_test(test, args.test)
+        if windowed:
+            from nachklang_gui.pianos.requests import TakeListeningTest
+            from nachklang_gui.shell.running import run_application
 
-                theme.apply_theme(usable_settings().theme)
-                app.run(ListeningWindow(test, player, save, done), lambda: asked_to_stop() or not port.is_present())
-            else:
-                _ask_in_terminal(test, player, save, port)
-        finally:
-            player.stop()
-        if not port.is_present():
-            raise NachklangError(f"{port.name}: the MIDI port has gone; run the same command to resume")
+            request = TakeListeningTest(test, args.test, piano)
+            run_application(usable_settings(), "pianos", request, finished=asked_to_stop)
+        else:
+            _ask_in_terminal(test, args.test, piano)
     say(
         f"{len(test.replies)} of {test.length} answers saved; run the same command to go on"
         if test.question()
@@ -77,26 +78,55 @@ def run(args: argparse.Namespace) -> None:
     )
 
 
-def _ask_in_terminal(test: ListeningTest, player: TonePlayer, save: Callable[[], None], port: Port) -> None:
+def _ask_in_terminal(test: ListeningTest, path: Path, piano: ThruSession) -> None:
     choices = "1 or 2" if test.method == "rmlsp" else f"+N or -N changes B, = accepts, {' '.join(SEQUENCES)} play"
     say(f"Type an answer and Enter: {choices}. Enter alone plays again, u takes one back, q stops.")
-    while port.is_present() and (question := test.question()):
-        say(f"[{len(test.replies) + 1}/{test.length}] {prompt(test, question)}")
-        if not _ask(test, question, player):
-            return
-        save()
+    player, typed = TonePlayer(piano.play, test.method), partial(_typed, _lines(), piano)
+    try:
+        while question := test.question():
+            say(f"[{len(test.replies) + 1}/{test.length}] {prompt(test, question)}")
+            if not _ask(test, question, player, typed):
+                return
+            save_test(test, path)
+    finally:
+        player.stop()
 
 
-def _ask(test: ListeningTest, question: Question, player: TonePlayer) -> bool:
+def _lines() -> "queue.Queue[str]":
+    """Read the terminal on a thread, so that the piano can be watched meanwhile. Its end reads as q."""
+    lines = queue.Queue[str]()
+
+    def read() -> None:
+        # Python cannot exit while a thread waits on a buffered stream.
+        with suppress(OSError, ValueError), io.FileIO(sys.stdin.fileno(), closefd=False) as terminal:
+            for line in terminal:
+                lines.put(line.decode(errors="replace"))
+        lines.put("q")
+
+    threading.Thread(target=read, daemon=True).start()
+    return lines
+
+
+def _typed(lines: "queue.Queue[str]", piano: ThruSession, cue: str) -> str:
+    print(cue, end="", flush=True)
+    while True:
+        piano.poll(0.05 if lines.empty() else 0)
+        try:
+            piano.check_connected()
+        except NachklangError as error:
+            print()
+            raise NachklangError(f"{error}; run the same command to resume") from error
+        if not lines.empty():
+            return lines.get().strip().upper()
+
+
+def _ask(test: ListeningTest, question: Question, player: TonePlayer, read: Callable[[str], str]) -> bool:
     """Return whether to go on."""
     matching, velocity, answered = test.method == "matching", question.variable[1], len(test.replies)
     sequence = SEQUENCES[0] if matching else None
     while len(test.replies) == answered:
         player.play(tones_of(question, sequence, velocity))
-        try:
-            typed = input(f"B at {velocity} > " if matching else "> ").strip().upper()
-        except EOFError:
-            return False
+        typed = read(f"B at {velocity} > " if matching else "> ")
         if typed == "Q":
             return False
         if typed == "U":

@@ -7,6 +7,7 @@ from nachklang.music.keys import LOWEST_PITCH, pitch_name
 from nachklang.pianos.contours import equal_loudness_contour
 from nachklang.pianos.library import find_piano
 from nachklang.pianos.loudness.register import REGISTER_PITCHES
+from nachklang.pianos.profile import Profile
 from nachklang.system.storage import check_not_an_input
 from nachklang_cli.options import PIANO_HELP, Commands, add_command
 from nachklang_cli.output import say, usable_settings
@@ -32,15 +33,28 @@ def run(args: argparse.Namespace) -> None:
         say(f"{velocity:18}" + "".join(f"{contour[pitch - LOWEST_PITCH]:5.0f}" for pitch in REGISTER_PITCHES))
     if args.output:
         check_not_an_input(args.output, [args.piano])
-        draw_offscreen()
-    elif args.no_window or not has_display():
-        return
+        _draw(profile, args.output)
+    elif not args.no_window and has_display():
+        from nachklang_gui import app
+        from nachklang_gui.pianos.requests import ShowPiano
+        from nachklang_gui.shell.running import run_application
+
+        with stop_requests() as asked_to_stop:
+            run_application(
+                usable_settings(),
+                "pianos",
+                ShowPiano(args.piano),
+                finished=lambda: asked_to_stop() or app.is_offscreen(),
+            )
+
+
+def _draw(profile: Profile, path: Path) -> None:
+    draw_offscreen()
     from nachklang_gui import app, theme
-    from nachklang_gui.heat_map import HeatMap
+    from nachklang_gui.pianos.heat_map import HeatMap
 
     theme.apply_theme(usable_settings().theme)
-    if args.output:
-        app.save_picture(HeatMap(profile), args.output)
-        return
-    with stop_requests() as asked_to_stop:
-        app.run(HeatMap(profile), lambda: asked_to_stop() or app.is_offscreen())
+    picture = HeatMap(titled=True)
+    picture.resize(1100, 680)
+    picture.show_profile(profile)
+    app.save_picture(picture, path)

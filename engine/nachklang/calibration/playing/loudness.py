@@ -28,8 +28,11 @@ _LONGEST_S = 900.0
 _METERED = np.array([1, 8, 18, 32, 48, 64, 84, 104, 127])
 _AGES_S = np.arange(-0.04, 0.4, STEP_S)
 _CENTRES_HZ = (EDGES_HZ[1:] + EDGES_HZ[:-1]) / 2
-_HALF_SURE = 300.0
-"""With this much evidence, a key counts for as much as its neighbours do."""
+_DOUBLINGS = (12, 19, 24)
+"""Semitones between two keys that share most of the upper one's partials."""
+_TOGETHER_S = 0.06
+_DOUBLED_SHARE = 0.1
+_HALF_SURE_NOTES = 0.5
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def with_loudness(base: Profile | None, lessons: Sequence[Lesson], channel: int 
     if len(strikes.keys) < _FEWEST_NOTES:
         return base or replace(reference_piano(), method=UNMEASURED, cells=cells, ribbons=())
     cells[strikes.keys, strikes.velocities.astype(int) - 1] = Cell.MEASURED
-    level_db, loudness_phon = metered(ToneModel(spectrogram, strikes))
+    level_db, loudness_phon = _metered(ToneModel(spectrogram, strikes), _trust(strikes))
     return Profile(
         name="",
         method=f"{FROM_PLAYING}, by ISO 532-3 with the register correction",
@@ -101,25 +104,36 @@ def _as_components() -> Powers:
     return np.array([component_powers(sine, RATE)[9:-9].mean(axis=0) for sine in sines])
 
 
-def metered(model: ToneModel) -> tuple[Table, Table]:
+def _trust(strikes: Strikes) -> Array:
+    """How far each key's own reading counts against its neighbours'. A note in an octave tells little of its key."""
+    worth = np.ones(len(strikes.keys))
+    for key in np.unique(strikes.keys):
+        own, doubling = strikes.keys == key, np.isin(np.abs(strikes.keys - key), _DOUBLINGS)
+        doubled = (np.abs(strikes.onsets_s[own, None] - strikes.onsets_s[doubling]) < _TOGETHER_S).any(axis=1)
+        worth[own] = np.where(doubled, _DOUBLED_SHARE, 1)
+    notes = np.bincount(strikes.keys, worth, KEY_COUNT)
+    return np.asarray(notes / (notes + _HALF_SURE_NOTES))
+
+
+def _metered(model: ToneModel, trust: Array) -> tuple[Table, Table]:
     """Return every key's level and loudness in phon, at every velocity."""
     levels_db, phons = np.zeros((2, KEY_COUNT, len(_METERED)))
     weights, shares = a_weighting(_CENTRES_HZ) ** 2, register_shares()
-    for key in np.flatnonzero(model.evidence).tolist():
+    for key in np.flatnonzero(trust).tolist():
         for column, velocity in enumerate(_METERED.tolist()):
             tone = model.tone(key, velocity, _AGES_S)
             levels_db[key, column] = fast_maximum_db((tone @ weights).astype(np.float32), 1 / STEP_S)
             sones = peak_loudness_sone(tone.astype(np.float32) @ _as_components())
             phons[key, column] = phon(max(sones, 1e-4) / shares[key])
-    levels_db = _completed(levels_db, mezzo_level_db(PITCHES)[:, None], model.evidence)
-    phons = _completed(phons, typical_phon(levels_db), model.evidence)
+    levels_db = _completed(levels_db, mezzo_level_db(PITCHES)[:, None], trust)
+    phons = _completed(phons, typical_phon(levels_db), trust)
     level_db, loudness_phon = (PchipInterpolator(_METERED, each, axis=1)(VELOCITIES) for each in (levels_db, phons))
     return rising(level_db), rising(loudness_phon)
 
 
-def _completed(readings: Array, typical: Array, evidence: Array) -> Array:
+def _completed(readings: Array, typical: Array, trust: Array) -> Array:
     """A key that was seldom played, or never, differs from a typical piano's as its neighbours do."""
-    trust, steps = evidence / (evidence + _HALF_SURE), np.diff(np.eye(KEY_COUNT), axis=0)
+    steps = np.diff(np.eye(KEY_COUNT), axis=0)
     own = trust[:, None] * (readings - typical)
-    neighbours = np.linalg.solve(np.diag(trust) + 4 * steps.T @ steps, own)
+    neighbours = np.linalg.solve(np.diag(trust) + steps.T @ steps, own)
     return np.asarray(typical + own + (1 - trust[:, None]) * neighbours)

@@ -118,8 +118,6 @@ class ToneModel:
         self._decay = _Factor(_registers(15, 60), _Axis(_AGES_S, 15))
         self._damping = _Factor(_registers(4, 60), _Axis(_DAMPED_S, 3))
         self._spectra = _combs()
-        self.evidence = np.zeros(KEY_COUNT)
-        """How many cells of the spectrogram each key accounts for."""
         self._fit(spectrogram, strikes)
 
     def tone(self, key: int, velocity: int, ages_s: Array) -> Array:
@@ -149,7 +147,6 @@ class ToneModel:
             change = factors[turn].improve(readers[turn].T @ heard, readers[turn].T @ expected)
             logs += (readers[turn] @ change.astype(np.float32)).T
         self._spectra = np.hstack([band.spectra for band in bands]).astype(float)
-        self.evidence = np.bincount(keys, expected.sum(axis=1), KEY_COUNT)
 
 
 def _sounding(strikes: Strikes, frame_count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
