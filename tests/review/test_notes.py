@@ -99,7 +99,7 @@ def test_four_bars_of_nonsense_are_one_finding(score):
 
 def test_a_hand_that_drops_out_is_one_finding(score):
     _, (finding,) = judged(score, without(in_time(score), (5, None, "left"), (6, None, "left")))
-    assert finding.text.startswith("In bars 5–6 the left hand drops out: 4 of its notes are missing.")
+    assert finding.text.startswith("In bars 5–6 the left hand drops out: four of its notes are missing.")
 
 
 @pytest.mark.parametrize(

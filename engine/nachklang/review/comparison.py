@@ -110,7 +110,7 @@ class Comparison:
 
 def fitted(score: Score, take: Take, bars: range | None = None, hand: Hand | None = None) -> Fit:
     """Lay a take against a score, which decides the notes that were heard only faintly. Raises WrongPieceError."""
-    return fit_take(score, with_written_notes(take, score), bars=bars, hand=hand)
+    return fit_take(score, with_written_notes(take, score, bars=bars, hand=hand), bars=bars, hand=hand)
 
 
 def compare(

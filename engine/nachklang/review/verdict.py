@@ -40,9 +40,9 @@ def _extent(comparison: Comparison) -> str:
     bars = sorted({visit.bar for visit in alignment.visits})
     hands = {passage.hand for passage in alignment.passages}
     hand = f" of the {hands.pop()} hand" if len(hands) == 1 and None not in hands else ""
-    if score.performed or (bars[0] <= score.notes[0].bar and bars[-1] >= score.notes[-1].bar):
+    if bars[0] <= score.notes[0].bar and bars[-1] >= score.notes[-1].bar:
         return hand
-    return f"{hand} in {comparison.bars_name(bars)}"
+    return f"{hand} in {'this part of the piece' if score.performed else comparison.bars_name(bars)}"
 
 
 def _count(comparison: Comparison) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings.finding import Fault, Kind
-from nachklang.review.findings.words import counted
+from nachklang.review.findings.words import counted, number
 from nachklang.review.ledger import visit_at
 from nachklang.score.following.alignment import Lost, Skip
 from nachklang.system.clock import clock_text
@@ -18,7 +18,7 @@ _SKIPPED = Kind(
     fact=True,
     title="Bars left out",
     observation="",
-    advice="Play slowly from the bar before the gap to the bar after it, with your eyes on the score.",
+    advice="Start a little before the gap, and play slowly through it with your eyes on the score.",
     joins_within=0,
     context_bars=1,
 )
@@ -51,7 +51,7 @@ def faults(comparison: Comparison) -> Iterator[Fault]:
     for places in comparison.ledger.dropouts:
         hand = comparison.written[places[0]].hand
         silent = "are missing" if comparison.own.take.measured else "are not heard"
-        observation = f"the {hand} hand drops out: {len(places)} of its notes {silent}."
+        observation = f"the {hand} hand drops out: {number(len(places))} of its notes {silent}."
         advice = f"Play the {hand} hand alone until it runs by itself, and then add the other at half speed."
         yield Fault(_DROPPED, places, 3.5, observation=observation, advice=advice)
 
@@ -111,8 +111,8 @@ def _lost(comparison: Comparison, lost: Lost) -> Fault:
         return fault
     searching = f"{counted(len(lost.played), 'note')} that the score does not have"
     if lost.visits.start == 0:
-        observation = f"the music begins only after {searching}."
+        advice = "Find the first notes silently before you start."
         return replace(
-            fault, weight=1, observation=observation, advice="Find the first notes silently before you start."
+            fault, weight=1, opening="Before you begin,", observation=f"you play {searching}.", advice=advice
         )
     return replace(fault, observation=f"you lose your place, and play {searching}.")

@@ -34,7 +34,7 @@ _EXTRA = replace(
 )
 KINDS = (_WRONG, _MISSED, _EXTRA)
 _KIND_OF = {"wrong": _WRONG, "missed": _MISSED, "extra": _EXTRA}
-_ONE_WRONG_ADVICE = "Play the bar slowly, until it is right three times running."
+_ONE_WRONG_ADVICE = "Play this place slowly, until it is right three times running."
 _THIRD_PERSON = {"play": "plays", "leave out": "leaves out", "repeat": "repeats", "catch": "catches", "try": "tries"}
 _MOST_NAMED = 3
 _TRIFLE = 1.2
@@ -124,7 +124,7 @@ def _fault(comparison: Comparison, slips: list[Slip]) -> Fault:
         advice = "Keep the key down for the whole length of the note, ties included."
     besides = [(sum(slip.verdict == verdict for slip in distinct), verdict) for verdict in ("missed", "extra")]
     if kind is _WRONG and (others := [counted(count, f"{verdict} note") for count, verdict in besides if count]):
-        sentences.append(f"There {'is' if len(distinct) - len(own) == 1 else 'are'} also {listed(others)}.")
+        sentences.append(f"There {'is' if others[0].startswith('one ') else 'are'} also {listed(others)}.")
     return Fault(
         kind,
         tuple(sorted(slip.place for slip in slips if slip.verdict != "extra")),
