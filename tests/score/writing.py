@@ -12,20 +12,30 @@ BACKWARD = '<barline><repeat direction="backward"/></barline>'
 BACK_UP = "<backup><duration>8</duration></backup>"
 
 
-def note(name, eighths=2, inner="", staff=1, id=None):
+def note(name, eighths=2, inner="", staff=1, id=None, voice=None):
     step, accidental, octave = re.fullmatch(r"([A-G])([#b]?)(\d)", name).groups()
     pitch = f"<step>{step}</step><alter>{'b #'.index(accidental or ' ') - 1}</alter><octave>{octave}</octave>"
     named = f' id="{id}"' if id else ""
     length = f"<duration>{eighths}</duration>" if eighths else "<grace/>"
-    return f"<note{named}><pitch>{pitch}</pitch>{length}<voice>{staff}</voice><staff>{staff}</staff>{inner}</note>"
+    where = f"<voice>{voice or staff}</voice><staff>{staff}</staff>"
+    return f"<note{named}><pitch>{pitch}</pitch>{length}{where}{inner}</note>"
 
 
 def notes(names, eighths=2, staff=1):
     return "".join(note(name, eighths, staff=staff) for name in names.split())
 
 
-def direction(mark):
-    return f"<direction><direction-type>{mark}</direction-type></direction>"
+def direction(mark, staff=1, side=None):
+    placement = f' placement="{side}"' if side else ""
+    return f"<direction{placement}><direction-type>{mark}</direction-type><staff>{staff}</staff></direction>"
+
+
+def words(text, staff=1, side=None):
+    return direction(f"<words>{text}</words>", staff, side)
+
+
+def signs(inner):
+    return f"<notations>{inner}</notations>"
 
 
 def ending(number):
@@ -46,9 +56,9 @@ def musicxml(*parts, names=("Piano",), title="Étude"):
     )
 
 
-def score_of(folder, content, name="piece.musicxml"):
+def score_of(folder, content, name="piece.musicxml", part=None):
     (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_score(folder / name)
+    return read_score(folder / name, part)
 
 
 def tune(seed, count=12):

@@ -14,12 +14,14 @@ from numpy.typing import NDArray
 
 from benchmarks.context import Context, report
 from benchmarks.ewert_protocol import distorted_score
+from benchmarks.mishaps import MISHAPS, Scene, as_take
 from nachklang import Analyzer, Note
 from nachklang.audio.spectra import HOP_S
 from nachklang.live.following import HEARD_LATE_S
 from nachklang.midi.performance import read_performance
 from nachklang.music.take import Take
 from nachklang.score.following.alignment import WrongPieceError
+from nachklang.score.following.fitting import fit_take
 from nachklang.score.following.follower import Follower
 from nachklang.score.following.matching import align
 from nachklang.score.reading.files import read_score
@@ -51,7 +53,7 @@ def _match_f1(score: Score, notes: Sequence[Note], match: Path) -> float:
 
 def _is_refused(score: Score, notes: Sequence[Note]) -> bool:
     try:
-        align(score, notes)
+        fit_take(score, as_take(notes))
     except WrongPieceError:
         return True
     return False
@@ -69,6 +71,24 @@ def _vienna(folder: Path) -> None:
     report(f"Vienna, the {len(untouched)} not tuned on: note matching F1", float(np.mean(untouched)), least=0.98)
     report("Vienna, the worst performance: note matching F1", min(results.values()))
     report(f"Vienna, {len(refusals)} pairs with another piece's score: refused", float(np.mean(refusals)))
+
+
+def _mishaps(folder: Path) -> None:
+    """One of each kind in every third of the takes that were not tuned on."""
+    scores = {path.stem: read_score(path) for path in folder.glob("musicxml/*.musicxml")}
+    paths = [path for path in sorted(folder.glob("midi/*_p[0-9][0-9].mid")) if not path.stem.endswith(_TUNED_ON)][::3]
+    verdicts: dict[str, list[bool]] = {name: [] for name in MISHAPS}
+    for seed, path in enumerate(paths):
+        score, rng = scores[path.stem.rpartition("_")[0]], np.random.default_rng(seed)
+        whole = fit_take(score, read_performance(path))
+        for name, mishap in MISHAPS.items():
+            notes, judge = mishap(Scene(whole, int(rng.integers(2, len(whole.alignment.visits) - 8)), rng))
+            try:
+                verdicts[name].append(judge(fit_take(score, as_take(notes))))
+            except WrongPieceError:
+                verdicts[name].append(False)
+    for name, each in verdicts.items():
+        report(f"Vienna, {len(each)} takes with {name}: accounted for", float(np.mean(each)))
 
 
 def _live(recording: Path, score: Score) -> tuple[NDArray[np.float64], list[Note]]:
@@ -147,6 +167,7 @@ def _scaling(performances: Sequence[Path]) -> None:
 
 def run(context: Context) -> None:
     _vienna(context.data / "performances/vienna")
+    _mishaps(context.data / "performances/vienna")
     _recordings("grand", context.grand, context.scratch)
     _recordings("upright", upright_recordings(context.data, "test"), context.scratch)
     _scaling(sorted((context.data / "performances/asap").glob("*.mid"))[60::9])

@@ -14,6 +14,7 @@ Excuse = Literal[
     "an ossia",
     "a small note",
     "a tied note",
+    "a key that is still held",
     "a key that the instrument lacks",
 ]
 """Why a written note need not be played, in words for the user."""

@@ -67,11 +67,12 @@ class Engraver:
                     return cast(Engraving, engraving)
             return None
         finally:
-            self._worker.close(wait=False)
+            self._worker.kill()
+            self._worker.close()
 
     def close(self) -> None:
         """Any thread may call this."""
-        self._worker.close(wait=False)
+        self._worker.kill()
 
 
 def _engrave(owner: Connection, musicxml: str, note_ids: set[str]) -> None:

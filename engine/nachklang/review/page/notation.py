@@ -6,11 +6,11 @@ from itertools import groupby
 from lxml import etree
 
 from nachklang.score.reading.document import Element
-from nachklang.score.reading.measures import whole_number
+from nachklang.score.reading.measures import number_in, whole_number
 from nachklang.score.score import beat_of
 
 _FLAGGED = ("eighth", "16th", "32nd", "64th", "128th")
-_MOST_STAVES = 64
+_MOST_STAVES, _LONGEST_Q = 64, 1000
 _LARGEST = {"staff-lines": 11, "multiple-rest": 200, "measure-repeat": 8, "tremolo": 8, "fifths": 7, "beats": 99}
 """Verovio does something this many times, so a slip of the keyboard would keep it busy for hours."""
 
@@ -18,7 +18,7 @@ _LARGEST = {"staff-lines": 11, "multiple-rest": 200, "measure-repeat": 8, "tremo
 def tidy(root: Element) -> bool:
     """Return whether the score can be engraved."""
     parts = root.findall("part")
-    if sum(_count_staves(part) for part in parts) > _MOST_STAVES:
+    if sum(_count_staves(part) for part in parts) > _MOST_STAVES or any(map(_has_endless_bar, parts)):
         return False
     _limit_counts(root)
     for part in parts:
@@ -42,6 +42,11 @@ def _count_staves(part: Element) -> int:
         count.text = str(staves)
         first.insert(len(first) if clef is None else first.index(clef), count)
     return staves
+
+
+def _has_endless_bar(part: Element) -> bool:
+    divisions = max((number_in(each, 1) for each in part.iter("divisions")), default=1)
+    return any(whole_number(each.text) > _LONGEST_Q * divisions for each in part.iter("duration"))
 
 
 def _limit_counts(root: Element) -> None:

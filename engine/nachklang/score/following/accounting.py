@@ -47,6 +47,7 @@ class Account:
         legs = find_legs(rows, way, guide, onsets_s)
         for leg, following, own in zip(legs, [*legs[1:], None], self._strikes(legs), strict=False):
             self._add(leg, following, own)
+        self._forgive_wrong_turnings()
         self.lost = list(self._find_lost())
         self.fitting_share = float(self._fitting.mean())
         """Of the strikes: those that are right, ornaments, or misread, and not in a lost stretch."""
@@ -69,6 +70,11 @@ class Account:
             lost=tuple(self.lost),
             misreadings=tuple(self._misreadings),
         )
+
+    def main_misreading(self) -> int:
+        """Return the steps by which a good part of the take was misread, or 0. That hand may be the better guide."""
+        counts = Counter(each.steps for each in self._misreadings for _ in each.places)
+        return next((steps for steps, count in counts.most_common(1) if count > len(self._pitches) / 3), 0)
 
     def _strikes(self, legs: Sequence[Leg]) -> Iterator[range]:
         """The strikes between two legs are shared at the longest pause. Those beyond a break belong to neither."""
@@ -129,12 +135,14 @@ class Account:
         first, last = sure[0].first, sure[-1].last
         if count := int((np.diff(early_s) > _TOGETHER_S).sum()):
             timely = int(
-                np.searchsorted(tempo.at(chord_s[: start.first] + start.shift_s), early_s[0] - 2 * _TOGETHER_S)
+                np.searchsorted(tempo.at(chord_s[: start.first] + start.shift_s), early_s[0] - _margin_s(early_s))
             )
             limit = self._last_chord + 1 if self._last_chord < start.first else 0
             first = min(first, max(min(timely, start.first - min(count, _FEW_CHORDS)), limit))
         if count := int((np.diff(late_s) > _TOGETHER_S).sum()):
-            timely = int(np.searchsorted(tempo.at(chord_s[end.last + 1 :] + end.shift_s), late_s[-1] + 2 * _TOGETHER_S))
+            timely = int(
+                np.searchsorted(tempo.at(chord_s[end.last + 1 :] + end.shift_s), late_s[-1] + _margin_s(late_s))
+            )
             next_first = following.stretches[0].first if following else -1
             limit = next_first if next_first > end.last else len(chord_s)
             last = max(last, min(end.last + max(timely, min(count, _FEW_CHORDS)), limit - 1))
@@ -223,6 +231,17 @@ class Account:
         )
         return "skip"
 
+    def _forgive_wrong_turnings(self) -> None:
+        """A long skip over bars that were played afterwards was a visit to a similar place: nothing was left out."""
+        for skip in [each for each in self._skips if each.last_bar - each.first_bar > _FAR_BARS]:
+            later = {visit.bar for visit in self._visits[skip.visit :] if skip.first_bar <= visit.bar <= skip.last_bar}
+            if 2 * len(later) > skip.last_bar - skip.first_bar:
+                self._skips.remove(skip)
+                self._passages = [
+                    replace(each, begins="elsewhere") if each.visits[0] == skip.visit else each
+                    for each in self._passages
+                ]
+
     def _find_lost(self) -> Iterator[Lost]:
         """Judge the strikes bar by bar, and those between the bars gap by gap."""
         edges_s = np.maximum.accumulate(
@@ -258,6 +277,11 @@ class Account:
         owed = Counter((place.visit, notes[place.written].hand) for place in self._places)
         right = Counter((p.visit, notes[p.written].hand) for p in self._places if p.played is not None and not p.wrong)
         return {key[0] for key, count in right.items() if count >= max(_FOLLOWED_SHARE * owed[key], _FOLLOWED_NOTES)}
+
+
+def _margin_s(onsets_s: Floats) -> float:
+    """The tempo may have changed over strikes that were not matched."""
+    return 2 * _TOGETHER_S + 0.25 * float(np.ptp(onsets_s))
 
 
 def _is_near(gap_s: float, chord_count: int) -> bool:

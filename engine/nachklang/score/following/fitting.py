@@ -20,8 +20,8 @@ DOUBLED_WITHIN_S = 0.035
 _WORTH_SAYING_SHARE = 0.1
 _FEWEST_TO_TRANSPOSE, _FEWEST_IN_GIVEN_BARS = 12, 4
 _RIGHT_SHARE = 0.7
-_KEYBOARDS = (range(28, 104), range(28, 101), range(33, 97), range(36, 97), range(36, 85))
-"""Those of 76, 73, 64, 61 and 49 keys."""
+_KEYBOARDS = (range(36, 97), range(28, 104), range(28, 101), range(33, 97), range(36, 85))
+"""Those of 61, 76, 73, 64 and 49 keys: the commonest first."""
 _FEWEST_LACKING = 3
 _FEWEST_IN_A_TRACK = 16
 
@@ -78,9 +78,7 @@ def _transposed(rows: Rows, take: Take, fewest_notes: int) -> Fit | None:
     """One hand an octave out, even alone, is the player's doing and not the keyboard's."""
     if len(take.notes) < fewest_notes or not (semitones := transposition(rows, *strikes_of(take.notes)[:2])):
         return None
-    notes = tuple(
-        replace(note, pitch=note.pitch - semitones) for note in take.notes if note.pitch - semitones in PITCHES
-    )
+    notes = _lowered(take.notes, semitones)
     with suppress(WrongPieceError):
         alignment = align_to_rows(rows, notes)
         right = [
@@ -95,12 +93,16 @@ def _transposed(rows: Rows, take: Take, fewest_notes: int) -> Fit | None:
             remarks = (transposed_remark(semitones),)
             return Fit(
                 score=rows.score,
-                take=replace(take, notes=notes),
+                take=replace(take, notes=notes, faint_notes=_lowered(take.faint_notes, semitones)),
                 alignment=alignment,
                 remarks=remarks,
                 semitones=semitones,
             )
     return None
+
+
+def _lowered(notes: Sequence[Note], semitones: int) -> tuple[Note, ...]:
+    return tuple(replace(note, pitch=note.pitch - semitones) for note in notes if note.pitch - semitones in PITCHES)
 
 
 def _excusing(score: Score, excuse: Excuse, applies: Callable[[ScoreNote], bool]) -> Score:

@@ -21,6 +21,7 @@ _FREE_SLACK_S, _SLOW_GRACE_S = 1.0, 4.0
 _ORNAMENT_REACH_S = 0.3
 _SILENT_SHARE = 0.1
 """A hand or a part of which no more is played was not meant to be."""
+_HELD_S = 0.09
 _SURE_NOTES = 3
 _MISREAD_NOTES = 4
 _NEIGHBOUR_SEMITONES, _FURTHEST_SEMITONES = 2, 12
@@ -34,6 +35,7 @@ class LegNotes:
         self, rows: Rows, stretches: Sequence[Stretch], tempo: TempoMap, pitches: Ints, onsets_s: Floats
     ) -> None:
         self._pitches, self._onsets_s, self.map, columns = pitches, onsets_s, tempo, rows.columns
+        self._performed = rows.score.performed
         self.bars: list[tuple[int, float, float]] = []
         """For each visit, its bar and the written times of its edges."""
         written, visits, shifts_s = [], [], []
@@ -68,7 +70,7 @@ class LegNotes:
         """The steps and the rows of each misreading."""
         self._pair()
         self._excuse_other_players()
-        self._find_misreadings(rows.hand)
+        self._find_misreadings(rows.hand, tempo)
         self.hand = rows.hand or self._hand_alone()
         if self.hand:
             self._excuse((self._left != (self.hand == "left")) | self._either, "the other hand")
@@ -82,6 +84,7 @@ class LegNotes:
         self.slipped = self._pair_wrong_notes()
         """The wrong notes that no misreading explains."""
         self.wrong |= self.slipped
+        self._excuse_held_keys()
 
     def _spare(self) -> Ints:
         spare = np.ones(len(self._pitches), bool)
@@ -136,8 +139,9 @@ class LegNotes:
                 self._excuse(self._part == part, "another player's part")
         self._pair()
 
-    def _find_misreadings(self, only: Hand | None) -> None:
-        due_s, within_s = self.map.at(self.written_s), np.clip(self.map.slack_at(self.written_s) / 2, 0.1, 0.4)
+    def _find_misreadings(self, only: Hand | None, tempo: TempoMap) -> None:
+        """Go by the search's tempo map, since a misread hand's notes are paired by chance and spoil the later one."""
+        due_s, within_s = tempo.at(self.written_s), np.clip(tempo.slack_at(self.written_s) / 2, 0.1, 0.4)
         # The hand that fits worse goes first, lest the other be given its strikes.
         for left in sorted(
             (True, False) if only is None else (only == "left",),
@@ -158,6 +162,7 @@ class LegNotes:
                 self._keys[rows[run]] = keys
                 self.misread.append((steps, rows[run]))
             if self.misread:
+                self.map = tempo
                 self._pair()
 
     def _hand_alone(self) -> Hand | None:
@@ -185,6 +190,15 @@ class LegNotes:
                     self.written_s < self._ends_s[own].max() - 1e-3
                 )
                 self._excuse(here & during, "an ossia")
+
+    def _excuse_held_keys(self) -> None:
+        """Where one voice comes to a key that another is holding, pianists often do not strike it again."""
+        order = np.lexsort((self.written_s, self._keys))
+        before, rows = order[:-1], order[1:]
+        held = np.zeros(len(order), bool)
+        held[rows] = (self._keys[before] == self._keys[rows]) & (self._ends_s[before] > self.written_s[rows] + _HELD_S)
+        held[rows] &= (self.played[before] >= 0) & (self.played[rows] < 0)
+        self._excuse(held & (not self._performed), "a key that is still held")
 
     def _find_ornaments(self) -> Ints:
         """A key that the instrument lacks may be played an octave nearer, which counts as one too."""

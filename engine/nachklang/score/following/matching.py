@@ -24,7 +24,7 @@ _LEAST_SHARE = 0.3
 _GOOD_SHARE = 0.8
 _LEAP_NOTES = 40
 """So many more notes must fit, for a far leap with no pause to be believed."""
-_CONVINCING_SHARE, _BETTER_BY, _BETTER_BY_NOTES = 0.6, 0.1, 16
+_CONVINCING_SHARE, _BETTER_BY, _BETTER_BY_NOTES = 0.6, 0.1, 8
 """A looser search finds something in any music, so it must find much more."""
 
 
@@ -76,7 +76,9 @@ def align_to_rows(rows: Rows, notes: Sequence[Note]) -> Alignment:
     best = account(pitches)
     if best.fitting_share < _GOOD_SHARE or best.odd_leaps or best.lost:
         best = better(account(pitches, tolerant=True))
-    if best.fitting_share < _GOOD_SHARE and (
+    if steps := best.main_misreading():
+        best = max(best, account(moved_back(rows, pitches, steps), tolerant=True), key=lambda each: each.fitting_share)
+    elif best.fitting_share < _GOOD_SHARE and (
         steps := best_shift(rows, onsets_s, STEPS, partial(moved_back, rows, pitches))
     ):
         best = better(account(moved_back(rows, pitches, steps)))

@@ -16,6 +16,7 @@ from nachklang.score.following.columns import Floats, Ints
 from nachklang.score.following.search import EXTRA, LATE, LEAP, LOST
 
 _TOGETHER_S = 0.05
+_FEWEST_NOTES = 4
 _TEMPO_MOMENTS = 24
 _CHANCE_NOTES, _DETOUR_NOTES = 16, 200
 """A leg this short may fit a far place by chance. One this short, in place of other music, is a wrong turning."""
@@ -87,6 +88,10 @@ def _runs(rows: Rows, way: Ints, pitches: Ints, onsets_s: Floats) -> list[list[_
         apart = [abs(keys[index] - strikes[note]) for index in row.members[chord]]
         written = row.members[chord][apart.index(0 if 0 in apart else 12)]
         run.append(_Heard(note, written, row, chord, jump))
+    for run in runs:
+        # A wrong first note may be the right one of a later chord, at which the search then waits.
+        if len(run) > _FEWEST_NOTES and run[1].note - run[0].note > 2 and run[1].jump < 0:
+            del run[0]
     return [run for run in runs if run]
 
 

@@ -1,0 +1,30 @@
+import multiprocessing
+
+import pytest
+from lxml import etree
+
+from nachklang.review.page.engraving import Engraver
+from nachklang.review.page.notation import tidy
+from tests.score.writing import BACKWARD, musicxml, part, score_of, tune
+
+HUGE = "200000000"
+PLAIN = musicxml(part(*(bar + BACKWARD for bar in tune(1, 2))))
+
+
+def test_absurd_counts_are_ignored_and_no_engraver_is_left(tmp_path):
+    before = set(multiprocessing.active_children())
+    text = PLAIN.replace('"backward"', f'"backward" times="{HUGE}"').replace(
+        "</time>", f"</time><staves>{HUGE}</staves>"
+    )
+    score = score_of(tmp_path, text)
+    engraving = Engraver(score.musicxml, [note.id for note in score.notes]).result()
+    assert "".join(engraving.systems).count("data-note") == len(score.notes)
+    closed = Engraver(score.musicxml, [])
+    closed.close()
+    assert closed.result() is None
+    assert set(multiprocessing.active_children()) <= before
+
+
+@pytest.mark.parametrize("tag", ["<staff>", "<duration>"])
+def test_what_would_never_end_is_not_engraved(tag):
+    assert not tidy(etree.fromstring(PLAIN.replace(tag, tag + HUGE, 1).encode()))
