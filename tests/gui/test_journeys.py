@@ -2,6 +2,7 @@
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QLabel
 
 from benchmarks.servers import PLAYER_DEVICE, jack_player
 from nachklang import load_take
@@ -17,19 +18,29 @@ def test_the_first_start_leads_to_moving_meters(qt, jack, clip, monkeypatch):
     monkeypatch.setattr("nachklang_gui.shell.listening.CHECK_S", 4.5)
     with jack_player(clip) as player, opened(Settings(), request=FirstSteps()) as window:
         steps, listening = window.front.first_steps, window.hub.listening
+
+        def play_until(condition):
+            """A busy machine may lose some of the sound."""
+            for _ in range(10):
+                until(lambda: listening.session.time_s)
+                print(file=player.stdin, flush=True)
+                until_s = listening.session.time_s + 5
+                until(lambda until_s=until_s: condition() or listening.session.time_s > until_s)
+                if condition():
+                    return
+            raise AssertionError(f"it was never heard: {listening.session.setup}, {listening.session.level}")
+
         until(lambda: steps.microphone.picker.findText(PLAYER_DEVICE) >= 0)
         QTest.keyClicks(steps.microphone.picker, PLAYER_DEVICE[:4])
         click(window, "Use this microphone")
-        until(lambda: listening.session.time_s)
-        print(file=player.stdin, flush=True)
-        click(window, "Next")
+        play_until(steps.next.isEnabled)
         assert "It hears you" in steps.heard.text()
+        click(window, "Next")
         click(window, "Start the level check")
         print(file=player.stdin, flush=True)
         click(window, "Start playing")
         scene, from_s = window.front.live.scene, listening.session.time_s
-        print(file=player.stdin, flush=True)
-        until(lambda: scene.heard.pedal_depth > 0.5 and any(note.onset_s > from_s for note in scene.heard.notes))
+        play_until(lambda: scene.heard.pedal_depth > 0.5 and any(note.onset_s > from_s for note in scene.heard.notes))
         assert window.front.live.stage.isVisible()
         saved = load_settings()
         assert (saved.introduced, saved.input, list(saved.gains_db)) == (True, PLAYER_DEVICE, [PLAYER_DEVICE])
@@ -54,12 +65,13 @@ def test_two_bars_are_practised_on_a_midi_keyboard_until_the_finding_has_gone(qt
         marking = play.scores.piece.marking
         until(lambda: len(marking.loudness_sone) >= len(score.notes) - 4 and marking.wrong)
         assert play.live.scene.heard.notes[-1].pitch == score.notes[-1].pitch
-        click(window, "Review")
-        until(lambda: window.front is not play)
+        click(window, "■")
+        until(lambda: listening.last_take)
         assert sorted(path.suffix for path in takes.iterdir()) == [".json", ".mid"]
         assert len(load_take(listening.last_take.take).notes) == len(score.notes)
         assert listening.last_take.sound is None
 
+        click(window, "Library")
         click(window, "Practise this")
         until(lambda: window.front is play and play.scores.practice and play.scores.practice.is_ready)
         notation = play.live.stage.notation
@@ -73,3 +85,5 @@ def test_two_bars_are_practised_on_a_midi_keyboard_until_the_finding_has_gone(qt
             until(lambda count=count: len(practice.verdicts) == count)
         assert [attempt.passed for attempt in tries] == [False, True]
         until(lambda: play.live.verdict.sign.text() == "✓")
+        click(window, "Library")
+        until(lambda: any("Gone on" in each.text() and each.isVisible() for each in window.findChildren(QLabel)))

@@ -1,6 +1,7 @@
 import pytest
 
 from nachklang.review.page.engraving import Engraver
+from nachklang.review.page.transcription import transcribed
 from nachklang_gui.play.page_turns import PageTurns
 from nachklang_gui.play.sheet import sheet_of
 from tests.score.writing import musicxml, part, score_of, tune
@@ -9,7 +10,7 @@ from tests.score.writing import musicxml, part, score_of, tune
 def test_every_note_and_bar_is_found_in_the_engraving(tmp_path):
     bars = tune(1, 24)
     bars[9] = "<note><rest/><duration>8</duration></note>"
-    score = score_of(tmp_path, musicxml(part(*bars)))
+    score = score_of(tmp_path, transcribed(score_of(tmp_path, musicxml(part(*bars)))))
     sheet = sheet_of(score, Engraver(score.musicxml, [note.id for note in score.notes]).result())
     assert len(sheet.systems) > 2
     assert [measure.bar for system in sheet.systems for measure in system.measures] == list(range(24))

@@ -1,4 +1,5 @@
 from collections import Counter
+from contextlib import closing
 
 import pytest
 from PyQt6.QtCore import Qt
@@ -14,7 +15,9 @@ from nachklang_gui.play.meters.gauge import PedalGauge
 from nachklang_gui.play.meters.keyboard import Keyboard
 from nachklang_gui.play.meters.lanes import Lanes
 from nachklang_gui.play.meters.roll import Roll
+from nachklang_gui.shell.hub import Hub
 from tests.gui.driving import click, drop, opened, until
+from tests.support import wait_for
 
 
 @pytest.fixture
@@ -74,3 +77,15 @@ def test_a_take_is_followed_and_outlasts_an_unreadable_score(window, clip_take, 
     assert scene.following is following
     QTest.keySequence(window, "Ctrl+Shift+W")
     until(lambda: not lanes.isVisible())
+
+
+def test_the_last_take_is_the_one_that_is_being_recorded(qt, tmp_path):
+    begun, asked = Begun(LiveSession(Setup(source=DEMO_AUDIO, audible=False))), []
+    with closing(Hub(Settings(takes_folder=str(tmp_path)), begun)) as hub:
+        hub.page_wanted.connect(lambda *wanted: asked.append(wanted))
+        for end in (lambda: hub.listening.record(False), hub.listening.review_last_take):
+            hub.listening.record(True)
+            wait_for(lambda: begun.session.recording, hub.poll)
+            end()
+            wait_for(lambda: not begun.session.recording, hub.poll)
+    assert [(page, take.take.name) for page, take in asked] == [("library", "demo-2.json")]

@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 import nachklang
 from nachklang.live.doctor import examine
+from nachklang.plugin_backend.checkup import check_backend
 from nachklang.system.checks import Check, report_text
 from nachklang.system.errors import NachklangError
 from nachklang_gui.menu_entry import add_entry
@@ -85,7 +86,7 @@ class HelpPage(Page):
             line.deleteLater()
 
         def work(job: Job) -> None:
-            for check in examine(in_use=in_use):
+            for check in examine(check_backend, in_use=in_use):
                 job.report(0)
                 self._checked.emit(check)
 

@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Callable
+from functools import partial
 
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QProgressBar, QPushButton, QStackedWidget, QVBoxLayout, QWidget
@@ -54,6 +56,8 @@ class FirstStepsView(QWidget):
         super().__init__()
         self._hub, self._listening, self._scene = hub, hub.listening, Scene()
         self.step, self._looked_at, self._began_at = 0, 0.0, 0.0
+        self._open: Callable[[], object] | None = None
+        """What was chosen. It waits for the search for devices to end."""
         self._number, self._title = label(), label(role="display", stretchy=True)
         self.back, self.skip = button("Back", lambda: self._go(self.step - 1)), button("Skip this step", self._advance)
         self.next = button("Next", self._advance, role="primary")
@@ -130,12 +134,10 @@ class FirstStepsView(QWidget):
         self.midi.offer(keyboards(devices.midi_inputs), "No MIDI keyboard was found yet")
 
     def _use_microphone(self) -> None:
-        self._listening.listen_to(self.microphone.chosen)
-        self._go(1)
+        self._open = partial(self._listening.listen_to, self.microphone.chosen)
 
     def _use_keyboard(self) -> None:
-        self._listening.listen_to(NO_INPUT, self.midi.chosen)
-        self._go(1)
+        self._open = partial(self._listening.listen_to, NO_INPUT, self.midi.chosen)
 
     def _play_demo(self) -> None:
         self._listening.listen_to(DEMO_AUDIO)
@@ -145,8 +147,9 @@ class FirstStepsView(QWidget):
         if self.step == len(_TITLES) - 1:
             self._listening.check_level(False)
             self.finished.emit()
+        elif self.step == 0:
+            self._open = self._listening.start
         else:
-            self._listening.start()
             self._go(self.step + 1)
 
     def _go(self, step: int) -> None:
@@ -162,10 +165,16 @@ class FirstStepsView(QWidget):
 
     def refresh(self) -> None:
         session = self._listening.session
-        if self.step == 0:
+        if self._open:
+            self.setEnabled(not self._hub.is_scanning)
+            if self.isEnabled():
+                open_it, self._open = self._open, None
+                open_it()
+                self._go(1)
+        elif self.step == 0:
             # Something may be plugged in at any moment.
             if time.perf_counter() - self._looked_at > _LOOK_EVERY_S:
-                self._looked_at = math.inf
+                self._looked_at = time.perf_counter() + _WORRY_AFTER_S
                 self._hub.scan_devices()
             self.skip.show()
         elif session:

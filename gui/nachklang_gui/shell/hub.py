@@ -1,5 +1,6 @@
 """The one object that owns the settings, the devices and the worker processes. Pages watch it."""
 
+import time
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from nachklang.system.settings import Settings, save_changes
 from nachklang_gui.shell.listening import Listening
 from nachklang_gui.shell.requests import PageName
 
+_LONGEST_SCAN_S = 20.0
 Action = tuple[str, Callable[[], object]]
 """A button's text, and what it does."""
 
@@ -57,7 +59,7 @@ class Hub(QObject):
         self.problems: dict[str, Problem] = {}
         self._saved = deepcopy(settings)
         self._scan = DeviceScan(audio=True)
-        self._scan_wanted = False
+        self._scan_wanted, self._scan_ends_s = False, 0.0
         self._sessions: dict[str, Session] = {}
         self.listening = self.hold("listening", Listening(self, begun))
 
@@ -89,6 +91,11 @@ class Hub(QObject):
         """`devices_changed` follows. The window does this at its start and on F5."""
         self._scan_wanted = True
 
+    @property
+    def is_scanning(self) -> bool:
+        """While it is, a device had better not be opened."""
+        return time.perf_counter() < self._scan_ends_s
+
     def hold(self, name: str, session: SessionT) -> SessionT:
         """Poll a session 50 times a second until it is released. One of the same name is closed first."""
         self.release(name)
@@ -105,10 +112,10 @@ class Hub(QObject):
                 session.poll()
         # JACK copes badly with a scan while a device is being opened.
         if self._scan_wanted and not self.listening.is_opening:
-            self._scan_wanted = False
+            self._scan_wanted, self._scan_ends_s = False, time.perf_counter() + _LONGEST_SCAN_S
             self._scan.start()
         if devices := self._scan.result():
-            self.devices = devices
+            self.devices, self._scan_ends_s = devices, 0.0
             self.devices_changed.emit()
         self._save_settings()
 
