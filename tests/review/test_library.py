@@ -1,6 +1,7 @@
 import os
 import shutil
 import time
+from contextlib import chdir
 from dataclasses import replace
 
 import pytest
@@ -8,13 +9,14 @@ import pytest
 from nachklang import NachklangError, load_take, save_take
 from nachklang.midi.take_export import take_as_midi
 from nachklang.review.library.bin import delete, restore
-from nachklang.review.library.jobs import AddFiles, ChangePiece, KeepRecorded, MoveTake, ReviewFiles, ShowTake
+from nachklang.review.library.jobs import AddFiles, Analysis, ChangePiece, KeepRecorded, MoveTake, ReviewFiles, ShowTake
 from nachklang.review.library.pieces import load_piece, pieces, rename_piece
 from nachklang.review.library.players import add_player, first_player, load_player, players, rename_player
 from nachklang.review.library.practice import Exercise, record_try, tries
 from nachklang.review.library.progress import progress
 from nachklang.review.library.sorting import files_in
 from nachklang.review.library.takes import load_summary, rename_take
+from nachklang.review.library.waiting import forget_waiting, note_waiting, waiting
 from nachklang.review.library.work import carry_out
 from tests.review.examples import dance, in_time, moved, played, study
 
@@ -162,6 +164,27 @@ def test_a_dropped_take_can_become_the_teachers_and_another_pieces_cannot(piece,
     with pytest.raises(NachklangError, match=r"other\.mid against Dance"):
         do(replace(change, piece=piece, teacher=midi("other.mid", played(study(tmp_path)))))
     assert load_piece(piece.folder).teacher == piece.teacher
+
+
+def test_teachers_takes_of_one_name_make_two_pieces_if_their_music_differs(score, midi, tmp_path):
+    strays = add(midi("lesson.mid", in_time(score), 3), midi("mine.mid", in_time(score, range(1, 7)), 2)).piece
+    do(ReviewFiles(player=first_player(), take=None, against=progress(strays).takes[0].path))
+    assert shelf() == {"lesson": ["mine.mid"]}
+    do(ReviewFiles(player=first_player(), take=None, against=midi("lesson.mid", played(study(tmp_path)))))
+    assert sorted(len(progress(piece).takes) for piece in pieces(first_player())[0]) == [0, 1]
+
+
+def test_a_recorded_take_waits_until_it_is_kept(home, samples, tmp_path):
+    (tmp_path / "take.json").touch()
+    files = ReviewFiles(
+        player=add_player("Pupil"), take=tmp_path / "take.json", analysis=Analysis(piano="x", gain_db=3)
+    )
+    note_waiting(files)
+    assert waiting() == [files]
+    forget_waiting(files)
+    (home / "waiting/old.json").write_text((samples / "waiting-v1.json").read_text())
+    with chdir(tmp_path):
+        assert [(each.take.name, each.player) for each in waiting()] == [("take.json", first_player())]
 
 
 def test_the_review_of_a_recorded_take_is_of_that_take_whatever_is_newer(piece, score, midi, tmp_path):

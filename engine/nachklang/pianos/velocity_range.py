@@ -2,7 +2,7 @@
 
 Without a profile, a velocity is taken to be as loud as on the reference grand. Some instruments send 95 for a note that
 is played softly, and all their playing would read ff. Their loudness is then worked out from a lower velocity, so that
-the middle of the playing reads about mf and its differences show. The velocities themselves never change.
+the middle of the playing reads mp to mf and its differences show. The velocities themselves never change.
 """
 
 from collections import deque
@@ -17,7 +17,7 @@ from nachklang.pianos.builtin import reference_piano
 
 _LOUDEST_MEDIAN, _SURELY_HIGH_MEDIAN = 78, 86
 """Concert performances on a Disklavier have their median under the first, even of pieces that are loud throughout."""
-_USUAL_MEDIAN = 60
+_USUAL_MEDIAN = 56
 _FEWEST_NOTES = 24
 _REMEMBERED_NOTES = 4000
 

@@ -72,14 +72,14 @@ class Editing:
             self._page.ask(new if piece.is_unmatched else replace(_as_it_is(piece), score=path, part=None))
 
     def choose_teacher(self, piece: Piece | None) -> None:
-        """With no piece, the take becomes a new one, and stands in for its score."""
         title = "Choose the teacher's take"
         if path := self._remember(ask_for_file(self._page, title, self._folder(), "Takes", _TAKE_SUFFIXES)):
-            new = ReviewFiles(player=self._page.keeper.player, take=None, against=path)
-            self._page.ask(replace(_as_it_is(piece), teacher=path) if piece and not piece.is_unmatched else new)
+            self.make_teacher(piece, path)
 
-    def make_teacher(self, piece: Piece, kept: Kept) -> None:
-        self._page.ask(replace(_as_it_is(piece), teacher=kept.path))
+    def make_teacher(self, piece: Piece | None, take: Path) -> None:
+        """With no piece, the take becomes a new one, and stands in for its score."""
+        new = ReviewFiles(player=self._page.keeper.player, take=None, against=take)
+        self._page.ask(replace(_as_it_is(piece), teacher=take) if piece and not piece.is_unmatched else new)
 
     def remove_teacher(self, piece: Piece) -> None:
         self._page.ask(replace(_as_it_is(piece), teacher=None))

@@ -8,6 +8,7 @@ from nachklang.review.library.jobs import Analysis, Job, KeepRecorded, Outcome, 
 from nachklang.review.library.librarian import Librarian
 from nachklang.review.library.players import Player, first_player, players
 from nachklang.review.library.practice import Exercise, record_try
+from nachklang.review.library.waiting import forget_waiting, note_waiting, waiting
 from nachklang_gui.shell.hub import Hub
 from nachklang_gui.shell.requests import RecordedTake, Try
 
@@ -22,8 +23,9 @@ class Keeper(QObject):
         self._hub = hub
         self.librarian = hub.hold("library", Librarian(self._finish))
         self._owners: dict[Path, Player] = {}
-        hub.take_recorded.connect(lambda take: self.librarian.submit(self.job_for(take, show=False)))
+        hub.take_recorded.connect(self._recorded)
         hub.tried.connect(self._tried)
+        self._resume()
 
     @property
     def player(self) -> Player:
@@ -47,11 +49,22 @@ class Keeper(QObject):
         )
         return KeepRecorded(files=files, show=show)
 
+    def _recorded(self, take: RecordedTake) -> None:
+        job = self.job_for(take, show=False)
+        note_waiting(job.files)
+        self.librarian.submit(job)
+
+    def _resume(self) -> None:
+        for files in waiting():
+            self.librarian.submit(KeepRecorded(files=files, show=False))
+
     def _tried(self, attempt: Try) -> None:
         if isinstance(exercise := attempt.practise.origin, Exercise) and attempt.practise.target:
             record_try(exercise, gone=attempt.passed)
 
     def _finish(self, job: Job, outcome: Outcome) -> None:
+        if isinstance(job, KeepRecorded):
+            forget_waiting(job.files)
         for trouble in outcome.troubles:
             self._hub.warn(trouble)
         if outcome.news:

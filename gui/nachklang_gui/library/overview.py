@@ -140,7 +140,6 @@ class Overview(QWidget):
             return
         editing, piece = self.editing, self._piece
         yield "Rename…\tF2", lambda: editing.rename(kept)
-        if not piece.is_unmatched:
-            yield "This is the teacher's take", lambda: editing.make_teacher(piece, kept)
+        yield "This is the teacher's take", lambda: editing.make_teacher(piece, kept.path)
         yield "Move to another piece…", lambda: editing.move(kept)
         yield "Delete\tDel", lambda: editing.delete(kept)

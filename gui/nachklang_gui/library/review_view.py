@@ -1,6 +1,5 @@
 """A take's review: the very page that `review -o` writes."""
 
-import re
 import secrets
 import tempfile
 from contextlib import ExitStack, nullcontext
@@ -12,6 +11,7 @@ from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QStackedLayout, QVBoxLayout, QWidget
 
 from nachklang.review.library.jobs import Shown
+from nachklang.review.library.names import file_stem
 from nachklang.system.errors import debugging, describe
 from nachklang.system.quiet import quiet_stderr
 from nachklang.system.storage import write_atomically
@@ -132,7 +132,6 @@ class ReviewView(QWidget):
     def _save(self) -> None:
         if not (shown := self.shown):
             return
-        name = re.sub(r'[\\/:*?"<>|]', "", shown.title)[:80].strip() or "review"
-        if path := ask_where_to_save(self, "Save page", Path.home() / f"{name}.html"):
+        if path := ask_where_to_save(self, "Save page", Path.home() / f"{file_stem(shown.title)}.html"):
             write_atomically(path, shown.page)
             self._hub.tell(f"Saved {path}")

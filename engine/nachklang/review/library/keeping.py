@@ -14,7 +14,7 @@ from nachklang.review.comparison import Comparison
 from nachklang.review.library.names import digest
 from nachklang.review.library.pieces import Piece, unmatched
 from nachklang.review.library.players import Player
-from nachklang.review.library.shelving import piece_holding, piece_of, shelve
+from nachklang.review.library.shelving import piece_of, shelve
 from nachklang.review.library.takes import (
     STAMP,
     Kept,
@@ -109,7 +109,7 @@ def _piece(review: Review, request: Request, player: Player) -> Piece:
     if not review.comparison:
         return unmatched(player)
     score = review.comparison.score
-    piece = piece_holding(request.score or request.against) or piece_of(player, score, request.score, request.part)
+    piece = piece_of(player, score, request.score or request.against, request.part)
     return shelve(piece, score, request.score, request.part, review.teacher if request.against else None)
 
 

@@ -50,28 +50,24 @@ class Librarian:
 
     def __init__(self, finished: Callable[[Job, Outcome], object]) -> None:
         self.jobs: list[Job] = []
-        """The first is being done."""
         self.step: Step | None = None
+        """How far the first job is, once it has begun."""
         self._finished, self._idle_from_s = finished, 0.0
         self._worker: Worker | None = None
 
-    def warm_up(self) -> Worker:
-        self._worker = self._worker or Worker(_serve)
-        self._idle_from_s = time.perf_counter()
-        return self._worker
-
     def submit(self, job: Job) -> None:
         self.jobs.append(job)
-        if len(self.jobs) == 1:
-            self._begin()
 
     def cancel(self, job: Job) -> None:
         """One that has begun stops at its next step, and what it has kept stays."""
-        self.jobs[1:] = [each for each in self.jobs[1:] if each is not job]
-        if self._worker and self.jobs and self.jobs[0] is job:
+        if self._worker and self.step and self.jobs[0] is job:
             self._worker.send(None)
+        else:
+            self.jobs = [each for each in self.jobs if each is not job]
 
     def poll(self) -> None:
+        if self.jobs and not self.step:
+            self._begin()
         if not (worker := self._worker):
             return
         for report in worker.reports():
@@ -81,7 +77,7 @@ class Librarian:
                 self._end(report)
         if worker.gone or (not self.jobs and time.perf_counter() > self._idle_from_s + _IDLE_S):
             self.close()
-            if self.jobs:
+            if self.step:
                 self._end(Outcome(troubles=("The review ended abruptly. The files are as they were.",)))
 
     def close(self) -> None:
@@ -91,10 +87,9 @@ class Librarian:
 
     def _begin(self) -> None:
         self.step = Step("Getting ready…")
-        self.warm_up().send(self.jobs[0])
+        self._worker = self._worker or Worker(_serve)
+        self._worker.send(self.jobs[0])
 
     def _end(self, outcome: Outcome) -> None:
         job, self.step, self._idle_from_s = self.jobs.pop(0), None, time.perf_counter()
-        if self.jobs:
-            self._begin()
         self._finished(job, outcome)

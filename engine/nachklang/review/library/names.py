@@ -16,6 +16,11 @@ def folder_name(title: str, key: str) -> str:
     return f"{words or 'untitled'}-{key}"
 
 
+def file_stem(name: str) -> str:
+    """Return a name with no suffix, and nothing that a file system refuses."""
+    return re.sub(r'[\\/:*?"<>|\x00-\x1f]|\.\w{3,4}$', "", name)[:80].strip(" .") or "untitled"
+
+
 def typed_name(text: str) -> str:
     """Tidy a name that the user gave."""
     if not (name := " ".join(text.split())[:200]):

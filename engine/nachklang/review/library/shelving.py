@@ -1,5 +1,6 @@
 """Find the piece that a score belongs to, and put copies of the score and the teacher's take with it."""
 
+import secrets
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from nachklang.music.take_files import load_take, save_take
 from nachklang.review.library.names import digest, folder_name
 from nachklang.review.library.pieces import Piece, load_piece, pieces, save_piece
 from nachklang.review.library.players import Player, players
-from nachklang.review.library.takes import kept_takes
+from nachklang.review.library.takes import Kept, kept_takes
 from nachklang.score.following.fitting import fit_take
 from nachklang.score.score import Score
 from nachklang.system.errors import NachklangError
@@ -39,24 +40,43 @@ def is_take_of(score: Score, take: Take, *, surely: bool = True) -> bool:
     return not surely or right >= max(_LEAST_SHARE_RIGHT * len(fit.take.notes), _FEWEST_RIGHT_NOTES)
 
 
-def piece_holding(path: Path | None) -> Piece | None:
-    """Return the piece whose own score or teacher's take this is."""
-    if path and (folder := path.absolute().parent.parent).parent in {player.folder.absolute() for player in players()}:
-        with suppress(NachklangError):
-            return load_piece(folder)
-    return None
+def _is_a_piece(folder: Path) -> bool:
+    return folder.absolute().parent in {player.folder.absolute() for player in players()}
+
+
+def kept_at(path: Path) -> Kept | None:
+    """Return the kept take that this file is, if it is one."""
+    takes = kept_takes(path.parent)[0] if _is_a_piece(path.parent) else []
+    return next((kept for kept in takes if kept.path == path), None)
 
 
 def piece_of(player: Player, score: Score, path: Path | None, part: str | None) -> Piece:
-    """Return the player's piece for a score. If it is new, nothing is written yet."""
+    """Return the piece for a score, and write nothing. `path` is its file, or the take that stands in for it.
+
+    A piece's own copy leads to that piece, whoever's it is. Otherwise the piece is the player's, and may be new.
+    """
+    if path and _is_a_piece(folder := path.parent.parent):
+        with suppress(NachklangError):
+            if path == ((piece := load_piece(folder)).score or piece.teacher):
+                return piece
     key, known = score_key(score), [piece for piece in pieces(player)[0] if not piece.is_unmatched]
     same = (
-        next((piece for piece in known if piece.key == key), None)
+        next((piece for piece in known if piece.key == key and not _only_shares_the_name(piece, score)), None)
         # The key changes when the reading of scores improves.
         or next((piece for piece in known if piece.part == part and _has_the_file(piece, path)), None)
         or next((piece for piece in known if _has_lost_its_score(piece, score)), None)
     )
-    return same or Piece(folder=player.folder / folder_name(score.title, key), title=score.title)
+    folder = player.folder / folder_name(score.title, key)
+    folder = player.folder / folder_name(score.title, secrets.token_hex(6)) if folder.exists() else folder
+    return same or Piece(folder=folder, title=score.title)
+
+
+def _only_shares_the_name(piece: Piece, score: Score) -> bool:
+    """Every teacher's recording may be called lesson.wav."""
+    with suppress(NachklangError):
+        if score.performed and piece.teacher:
+            return not is_take_of(score, load_take(piece.teacher), surely=False)
+    return False
 
 
 def _has_the_file(piece: Piece, path: Path | None) -> bool:

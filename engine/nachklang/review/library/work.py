@@ -1,7 +1,6 @@
 """Carry out the library's jobs."""
 
 import os
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -25,9 +24,10 @@ from nachklang.review.library.jobs import (
     ShowTake,
 )
 from nachklang.review.library.keeping import keep_review, kept_findings, move_take, review_again
+from nachklang.review.library.names import file_stem
 from nachklang.review.library.pieces import Piece, load_piece, unmatched
 from nachklang.review.library.players import Player
-from nachklang.review.library.shelving import is_take_of, piece_holding, piece_of, shelve
+from nachklang.review.library.shelving import is_take_of, kept_at, piece_of, shelve
 from nachklang.review.library.sorting import files_in, is_midi_score, may_be_a_take, piece_for, score_of
 from nachklang.review.library.takes import Kept, kept_takes, load_kept
 from nachklang.review.page.assembly import review_page
@@ -182,6 +182,8 @@ def _references(
     """Read a score, a teacher's take or both, and see that they belong together."""
     score = read_score(path, part) if path else None
     teacher = open_take(against, _options(Request(take=against), Analysis(), report)) if against else None
+    if teacher and (own := kept_at(teacher.path)):
+        teacher = replace(teacher, path=Path(f"{file_stem(own.summary.source)}.json"), sound=own.summary.sound)
     if teacher and not teacher.take.notes:
         raise NachklangError(f"{against}: the take has no notes")
     if teacher and score:
@@ -189,6 +191,12 @@ def _references(
     if not (score := score or (teacher and score_from_take(teacher.take, teacher.path.stem))):
         raise NachklangError("A piece needs a score or a teacher's take.")
     return score, teacher
+
+
+def _promote(teacher: Path | None) -> None:
+    """A kept take that has become the teacher's is no longer the player's."""
+    if teacher and (own := kept_at(teacher)):
+        delete(own)
 
 
 def _check_fit(score: Score, take: Take, names: str) -> None:
@@ -200,8 +208,9 @@ def _check_fit(score: Score, take: Take, names: str) -> None:
 
 def _add_piece(player: Player, path: Path | None, part: str | None, against: Path | None, report: Report) -> Outcome:
     score, teacher = _references(path, part, against, report)
-    known = piece_holding(path or against) or piece_of(player, score, path, part)
+    known = piece_of(player, score, path or against, part)
     piece = shelve(known, score, path, part, teacher)
+    _promote(against)
     for kept in kept_takes(unmatched(player).folder)[0][-_UNMATCHED_TRIED:]:
         report(f"Looking for takes of {piece.title}…", None)
         with suppress(NachklangError):
@@ -212,17 +221,12 @@ def _add_piece(player: Player, path: Path | None, part: str | None, against: Pat
 
 def _change_piece(job: ChangePiece, report: Report) -> Outcome:
     score, teacher = _references(job.score, job.part, job.teacher, report)
-    takes, troubles = kept_takes(job.piece.folder)[0], []
-    if teacher and (own := next((kept for kept in takes if kept.path == job.teacher), None)):
-        takes.remove(own)
-        name = Path(re.sub(r'[\\/:*?"<>|]', "", own.summary.source)).stem or "teacher"
-        teacher = replace(teacher, path=Path(f"{name}.json"), sound=own.summary.sound)
+    takes, troubles = [kept for kept in kept_takes(job.piece.folder)[0] if kept.path != job.teacher], []
     if takes and (job.score != job.piece.score or not job.score):
         _check_fit(score, load_take(takes[-1].path), f"{takes[-1].summary.source} against {score.title}")
     before = job.piece if teacher else replace(job.piece, teacher=None, teacher_sound=None)
     piece = shelve(before, score, job.score, job.part, teacher)
-    if job.teacher and job.teacher.parent == piece.folder:
-        delete(load_kept(job.teacher))
+    _promote(job.teacher)
     for done, kept in enumerate(takes):
         report(f"Reviewing the takes of {piece.title} again…", done / len(takes))
         try:

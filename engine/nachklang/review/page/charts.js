@@ -93,7 +93,7 @@ const charts = [
     tickFont: MUSICAL,
     markFont: MUSICAL,
     caption:
-      (take.lowered ? "This piano sends high velocities, so the middle of your playing is shown as mf." : "") +
+      (take.lowered ? "This piano sends high velocities, so only differences in loudness count here." : "") +
       (dashed && `${dashed}${take.teacher.shifted ? ", moved to your overall level" : ""}.`),
     colour: (level) => look.shade(level),
     inWords: markOf,

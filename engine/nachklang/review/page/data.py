@@ -91,7 +91,8 @@ def _compared(comparison: Comparison) -> dict[str, Any]:
         }
         for skip in alignment.skips
     ]
-    data = {"barred": not score.performed, "places": places, "visits": visits, "skips": skips}
+    fifths = next((note.spelling.fifths for note in comparison.written if note.spelling), 0)
+    data = {"barred": not score.performed, "fifths": fifths, "places": places, "visits": visits, "skips": skips}
     if not model:
         return data
     chords = (chord for passage in comparison.passages for chord in passage)

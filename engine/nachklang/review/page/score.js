@@ -20,9 +20,10 @@ const score = {
       const element = visit.places.map((place) => this.heads.get(place.ids[0])).find(Boolean)?.closest(".measure");
       const known = this.bars.get(visit.bar);
       // After a false start, the fuller attempt is the one to see.
-      if (known && !visit.skipped && visit.places.length > known.visit.places.length) known.visit = visit;
+      if (known && visit.skipped) known.skipped = visit.places;
+      else if (known && visit.places.length > known.visit.places.length) known.visit = visit;
       if (element && !known) {
-        const bar = { element, visit, system: systems.get(element.closest(".line")) };
+        const bar = { element, visit, skipped: [], system: systems.get(element.closest(".line")) };
         this.bars.set(visit.bar, bar);
         bar.system.bars.push(bar);
       }
@@ -101,7 +102,9 @@ const score = {
       touching
         .filter(({ bars }) => !bars.includes(visit.bar - 1))
         .forEach((finding, count) => pen.badge(take.findings.indexOf(finding), right - 13 - 21 * count, 13));
-      for (const place of visit.places) for (const id of place.ids) this.colour(place, id, system, pen, visit);
+      for (const place of [...bar.skipped, ...visit.places]) {
+        for (const id of place.ids) this.colour(place, id, system, pen, visit);
+      }
       if (visit.skipped || visit.lost) {
         pen.text(visit.skipped ? "skipped" : "lost", (left + right) / 2, floor - 8, look.wrong, "center", LABEL);
       }

@@ -11,13 +11,7 @@ from nachklang.review.library.takes import Summary
 from nachklang.review.preparing import Review
 from nachklang.system.clock import clock_text
 
-_DEPTHS = {
-    "quarter": "a quarter down",
-    "half": "half down",
-    "three-quarter": "three quarters down",
-    "full": "right down",
-}
-_TIMINGS = {"anticipatory": "before the notes", "rhythmic": "with the notes", "legato": "just after them"}
+_TIMINGS = {"anticipatory": "before the notes", "rhythmic": "with the notes", "legato": "just after the notes"}
 
 
 def heading(review: Review, title: str, take_name: str) -> str:
@@ -48,8 +42,7 @@ def _cards(review: Review, chosen: list[Finding]) -> str:
             for who, text, whose in players
         )
         buttons += f'<button class="primary" data-practise aria-label="Practise this: {title}">Practise this</button>'
-        head = f'<h3>{title} <span class="topic">{finding.kind.topic}</span></h3>'
-        cards.append(f'<li class="finding"><div>{head}<p>{escape(finding.text)}</p></div>{buttons}</li>')
+        cards.append(f'<li class="finding"><div><h3>{title}</h3><p>{escape(finding.text)}</p></div>{buttons}</li>')
     return "".join(cards)
 
 
@@ -71,9 +64,9 @@ def remarks(review: Review) -> str:
 def pedal_count(review: Review) -> str:
     if not (segments := review.segments):
         return "The pedal was not used."
-    depths, timings = Counter(_DEPTHS[s.depth] for s in segments), Counter(_TIMINGS[s.timing] for s in segments)
+    depths, timings = Counter(s.depth for s in segments), Counter(_TIMINGS[s.timing] for s in segments)
     how, when = (", ".join(f"{count} {words}" for words, count in each.most_common()) for each in (depths, timings))
-    return f"How far the pedal's presses went: {how}. When they came: {when}."
+    return f"Presses of the pedal, by depth: {how}. By timing: {when}."
 
 
 def downloads(review: Review) -> str:

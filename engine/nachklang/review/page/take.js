@@ -48,7 +48,9 @@ function teacherTime(time) {
   return Math.max(theirs + (time < own ? time - own : ((time - own) * span) / mine), 0);
 }
 
-const noteName = (pitch) => "C C♯ D E♭ E F F♯ G A♭ A B♭ B".split(" ")[pitch % 12] + (Math.floor(pitch / 12) - 1);
+const BLACK_KEYS = take.fifths > 0 ? "C♯ D♯ F♯ G♯ A♯" : take.fifths < 0 ? "D♭ E♭ G♭ A♭ B♭" : "C♯ E♭ F♯ A♭ B♭";
+const NAMES = "C 0 D 1 E F 2 G 3 A 4 B".split(" ").map((name) => BLACK_KEYS.split(" ")[name] ?? name);
+const noteName = (pitch) => NAMES[pitch % 12] + (Math.floor(pitch / 12) - 1);
 const markOf = (level) => take.marks[Math.round(clamp(level, 0, 1) * (take.marks.length - 1))];
 const VERDICTS = { wrong: "a wrong note", extra: "an extra note", ornament: "part of an ornament", unsure: "perhaps misheard" };
 const describe = (note) =>

@@ -39,7 +39,7 @@ def _explanations(comparison: Comparison) -> Iterator[str]:
         yield f"{comparison.where(lost)} the playing could not be matched to the score."
     if ledger.excused:
         reasons = ", ".join(f"{_notes(count)} ({reason})" for reason, count in ledger.excused.items())
-        yield f"Not counted, since you did not have to play them: {reasons}."
+        yield f"Not counted: {reasons}."
     if ornaments := ledger.played.count("ornament"):
         yield f"Ornaments added {_notes(ornaments)}."
     if "not heard" in ledger.written:
