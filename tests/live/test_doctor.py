@@ -14,7 +14,15 @@ def test_the_command_tries_a_real_microphone_and_keyboard(jack, pulse):
     with midi_peer("piano"):
         doctor = subprocess.run([*NACHKLANG, "doctor"], capture_output=True, text=True)
     assert (doctor.returncode, doctor.stderr) == (0, ""), doctor.stdout
-    for part in ("numpy ", "Listening: ok", "Microphone  (PulseAudio", "unmute", "piano-out:keys: opens", "GB free"):
+    for part in (
+        "numpy ",
+        "Listening: ok",
+        "Microphone  (PulseAudio",
+        "unmute",
+        "piano-out:keys: opens",
+        "GB free",
+        "Plugin",
+    ):
         assert part in doctor.stdout
 
 

@@ -1,4 +1,5 @@
 from contextlib import closing
+from unittest.mock import Mock
 
 from nachklang.system.workers import Worker
 from tests.support import wait_for
@@ -11,3 +12,10 @@ def test_a_worker_goes_on_while_its_owner_is_not_reading_and_nothing_is_lost(tmp
         reports = []
         wait_for(lambda: worker.gone, lambda: reports.extend(worker.reports()))
     assert [number for number, _ in reports] == list(range(500))
+
+
+def test_a_wait_that_ctrl_c_interrupts_is_not_taken_for_the_workers_end(tmp_path, monkeypatch):
+    """On Windows, `poll` raises this in the main thread after a handler for Ctrl-C has run."""
+    with closing(Worker(report_much, tmp_path / "finished")) as worker, monkeypatch.context() as patch:
+        patch.setattr("multiprocessing.connection.Connection.poll", Mock(side_effect=InterruptedError))
+        assert (list(worker.reports(1)), worker.gone) == ([], False)

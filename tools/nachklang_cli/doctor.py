@@ -15,9 +15,10 @@ def add_to(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from nachklang.live.doctor import examine
+    from nachklang.plugin_backend.checkup import check_backend
 
     failed = []
-    for check in examine(_check_display):
+    for check in examine(_check_display, check_backend):
         say(str(check))
         if check.state == "failed":
             failed.append(check.title)

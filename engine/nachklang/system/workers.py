@@ -117,6 +117,8 @@ class Worker:
             while not self.gone and self._connection.poll(wait_s):
                 yield self._connection.recv()
                 wait_s = 0
+        except InterruptedError:
+            return  # on Windows, Ctrl-C ends the wait this way even when a handler has dealt with it
         except (EOFError, OSError):
             self.gone = True
 
