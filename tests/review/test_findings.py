@@ -23,12 +23,16 @@ def score(tmp_path):
     return study(tmp_path)
 
 
-@pytest.mark.parametrize("with_teacher", [False, True])
 @pytest.mark.parametrize(("fault", "where"), FAULTS)
-def test_a_fault_is_named_with_its_bars_and_nothing_else_is(score, fault, where, with_teacher):
-    _, (finding,) = reviewed(score, played(score, fault), played(score) if with_teacher else None)
+def test_a_difference_from_the_teacher_is_named_with_its_bars_and_nothing_else_is(score, fault, where):
+    _, (finding,) = reviewed(score, played(score, fault), played(score))
     assert finding.kind.name == fault
     assert finding.text.startswith(where)
+
+
+@pytest.mark.parametrize("fault", ["blurred-pedal", "legato-gap", "covered-melody"])
+def test_by_the_score_alone_one_liberty_in_one_bar_is_no_fault(score, fault):
+    assert reviewed(score, played(score, fault), None)[1] == []
 
 
 @pytest.mark.parametrize("fault", [None, *(fault for fault, _ in FAULTS)])

@@ -24,11 +24,12 @@ class Errors:
     register: float
     """Of one part of the keyboard against another, in velocity steps. More notes do not average it away."""
     onset_s: float
+    release_s: float
     pedal_s: float
 
 
-_MEASURED = Errors(velocity=2.8, register=1.4, onset_s=0.004, pedal_s=0.015)
-_HEARD = Errors(velocity=7.0, register=2.8, onset_s=0.017, pedal_s=0.08)
+_MEASURED = Errors(velocity=2.8, register=1.4, onset_s=0.004, release_s=0.0, pedal_s=0.015)
+_HEARD = Errors(velocity=7.0, register=2.8, onset_s=0.017, release_s=0.06, pedal_s=0.08)
 _MASKED_STEPS = 30.0
 """This far under the rest, a note's level can no longer be measured."""
 
@@ -67,4 +68,12 @@ class PlayedNotes:
     def depths(self, start_s: float, end_s: float, step_s: float = 0.01) -> Array:
         """Return the pedal's depth at each step, from the start to the end."""
         times_s = np.arange(start_s, max(end_s, start_s) + step_s / 2, step_s)
+        return self.depths_at(times_s)
+
+    def depths_at(self, times_s: Array) -> Array:
         return np.asarray(self._depths[np.searchsorted(self._pedal_s, times_s, "right") - 1])
+
+    def shallowest(self, starts_s: Array, ends_s: Array) -> Array:
+        """Return the pedal's least depth in each of some spans."""
+        firsts, lasts = (np.searchsorted(self._pedal_s, times_s, "right") - 1 for times_s in (starts_s, ends_s))
+        return np.array([self._depths[a : max(a, b) + 1].min() for a, b in zip(firsts, lasts, strict=True)])

@@ -1,5 +1,6 @@
 """When each chord was written to come and when it came, and what the score says of the time between chords."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,7 @@ NEAR_Q = 0.01
 """Places that differ by less are the same."""
 _PACE_BEATS = 6
 _RUBATO_BEATS = 49
+_STRICT = 0.03
 _OUT_OF_TIME_S, _OUT_OF_TIME_SHARE = 0.3, 0.6
 """A step that is longer than its neighbours by both of these is a wait, and no part of the tempo."""
 
@@ -57,42 +59,81 @@ class Timeline:
 
     @cached_property
     def rubato(self) -> Array:
-        """For each step, the share by which a beat usually differs from its neighbours in that part of the take."""
+        """For each step, the share by which a beat usually differs from the same beat of the bar before, nearby.
+
+        A rhythm that is wrong in each bar, or a wait at each bar line, is thus not taken for rubato.
+        """
         grid = np.arange(self.beats[0], self.beats[-1] + NEAR_Q)
-        if len(grid) < 3:
+        bar = max(round(len(grid) / (self.visit[-1] - self.visit[0] + 0.5)), 1)
+        if len(grid) < bar + 3:
             return np.zeros(len(self.step_s))
         lengths = np.log(np.diff(np.interp(grid, self.beats, self.time_s)).clip(1e-3))
-        apart = np.abs(lengths - _rolling(lengths, 2 * _PACE_BEATS + 1, 0.5))
-        return np.asarray(np.interp(self.beats[:-1], grid[:-1], _rolling(apart, _RUBATO_BEATS, 0.6)))
+        usual = rolling_quantile(np.abs(lengths[bar:] - lengths[:-bar]), _RUBATO_BEATS, 0.4)
+        return np.asarray(np.interp(self.beats[:-1], grid[bar:-1], usual))
+
+    @cached_property
+    def strictness(self) -> Array:
+        """For each step, 1 in strict time, and less the freer the playing is, where a liberty is more likely meant."""
+        return _STRICT / np.maximum(self.rubato, _STRICT)
 
     @cached_property
     def paused(self) -> Mask:
         """The steps over a fermata, a breath mark or a caesura."""
-        found = np.zeros(len(self.step_s), bool)
-        for pause in self.score.pauses:
-            found |= (self.onset_q[:-1] < pause.end_q - NEAR_Q) & (self._arrival_q > pause.start_q + NEAR_Q)
-            found |= np.abs(self._arrival_q - pause.end_q) < NEAR_Q
-        return found
+        return self.held | self.crosses([pause.end_q for pause in self.score.pauses])
 
     @cached_property
-    def _arrival_q(self) -> Array:
-        """Where each step ends. One that takes a repeat ends at the repeat sign."""
-        ends_q = np.array([bar.end_q for bar in self.score.bars])
-        bar_end_q = ends_q[np.searchsorted(ends_q, self.onset_q[:-1] + NEAR_Q).clip(max=len(ends_q) - 1)]
-        return np.where(np.diff(self.onset_q) > 0, self.onset_q[1:], bar_end_q)
+    def held(self) -> Mask:
+        """The steps over a fermata or a caesura, which may last as long as the player likes."""
+        pauses = [pause for pause in self.score.pauses if pause.kind != "breath"]
+        fermatas = [(pause.start_q, pause.end_q) for pause in pauses if pause.kind == "fermata"]
+        return self._within(fermatas) | self.crosses([pause.end_q for pause in pauses])
+
+    @cached_property
+    def arrival_q(self) -> Array:
+        """Where each step ends. One that jumps, as at a repeat sign, ends with its bar."""
+        starts_q, ends_q, beats_q = np.array([(bar.start_q, bar.end_q, bar.beat_q) for bar in self.score.bars]).T
+        bars = np.searchsorted(starts_q, self.onset_q + NEAR_Q) - 1
+        steps_q = np.diff(self.onset_q)
+        straight = (steps_q > 0) & (steps_q < self.step_beats * np.maximum(beats_q[bars[:-1]], beats_q[bars[1:]]) + 0.1)
+        return np.where(straight, self.onset_q[1:], ends_q[bars[:-1]])
 
     def crosses(self, places_q: list[float]) -> Mask:
         """Return the steps that reach or pass one of some places."""
-        before, after = (np.searchsorted(sorted(places_q), at + NEAR_Q) for at in (self.onset_q[:-1], self._arrival_q))
+        before, after = (np.searchsorted(sorted(places_q), at + NEAR_Q) for at in (self.onset_q[:-1], self.arrival_q))
         return np.asarray(after > before)
 
     def under(self, *kinds: TempoKind) -> Mask:
-        """Return the steps that begin under a tempo mark of some kinds."""
-        found = np.zeros(len(self.step_s), bool)
-        for mark in self.score.tempo_marks:
-            if mark.kind in kinds:
-                found |= (self._arrival_q > mark.start_q + NEAR_Q) & (self.onset_q[:-1] < mark.end_q - NEAR_Q)
-        return found
+        """Return the steps under a tempo mark of some kinds."""
+        return self._within([(mark.start_q, mark.end_q) for mark in self.score.tempo_marks if mark.kind in kinds])
+
+    def _within(self, spans_q: list[tuple[float, float]]) -> Mask:
+        begun = np.searchsorted(sorted(start_q for start_q, _ in spans_q), self.arrival_q - NEAR_Q)
+        over = np.searchsorted(sorted(end_q for _, end_q in spans_q), self.onset_q[:-1] + NEAR_Q)
+        return np.asarray(begun > over)
+
+    def arrivals(self, place_q: float) -> list[int]:
+        """Return the first chord at or after a place, for each time that the player came to it."""
+        at = np.abs(self.onset_q - place_q) < NEAR_Q
+        at[1:] |= (self.onset_q[:-1] < place_q - NEAR_Q) & (self.onset_q[1:] > place_q) & (self.arrival_q > place_q)
+        return [int(chord) for chord in np.flatnonzero(at)]
+
+    def last_until(self, first: int, place_q: float) -> int:
+        """Return the last chord that follows one, with no jump, and is not after a place."""
+        last = first
+        while last < len(self.arrival_q) and self.onset_q[last + 1] == self.arrival_q[last] < place_q + NEAR_Q:
+            last += 1
+        return last
+
+    def beat_name(self, chord: int) -> str:
+        """Return "beat 3" and the like, or nothing where the score has no beats."""
+        if self.score.performed:
+            return ""
+        number = bisect_right(self.score.bars, self.onset_q[chord] + NEAR_Q, key=lambda bar: bar.start_q) - 1
+        bar = self.score.bars[number]
+        beat, part = divmod((self.onset_q[chord] - bar.start_q) / bar.beat_q + NEAR_Q, 1)
+        if part > 2 * NEAR_Q:
+            return f"the note after beat {beat + 1:.0f}"
+        return f"beat {beat + 1:.0f}" if beat else "the first beat"
 
     def bar_paces_s(self) -> tuple[Indices, Array]:
         """Return the visits, and how long a beat lasts in each once stops and fermatas are taken out."""
@@ -108,16 +149,15 @@ class Timeline:
         return tuple(np.concatenate(self.chords[first : last + 1]).tolist())
 
 
-def timelines(comparison: Comparison, player: PlayedNotes) -> list[Timeline]:
-    """Swung notes are left out, since only their beats are in time."""
+def timelines(comparison: Comparison, player: PlayedNotes, only: Mask | None = None) -> list[Timeline]:
+    """Follow all places, or only some. Swung notes are left out, since only their beats are in time."""
     score, visits = comparison.score, comparison.alignment.visits
     bars = [score.bars[visit.bar] for visit in visits]
     start_q, end_q, beat_q = np.array([(bar.start_q, bar.end_q, bar.beat_q) for bar in bars]).reshape(-1, 3).T
     lengths = (end_q - start_q) / beat_q
     into_q = comparison.onset_q - start_q[comparison.visit]
     beats = (np.cumsum(lengths) - lengths)[comparison.visit] + into_q / beat_q[comparison.visit]
-    timed = np.array([place.played is not None for place in comparison.alignment.places], bool)
-    timed = timed & np.isfinite(player.due_s) if player is comparison.own else np.isfinite(player.onset_s)
+    timed = np.isfinite(player.onset_s) & (True if only is None else only)
     timed &= np.array([not visit.lost for visit in visits], bool)[comparison.visit]
     for mark in score.tempo_marks:
         if mark.kind == "swing":
@@ -130,10 +170,10 @@ def timelines(comparison: Comparison, player: PlayedNotes) -> list[Timeline]:
             if len(struck := chord[timed[chord]]):
                 chords.setdefault(stretch[comparison.visit[struck[0]]], []).append(struck)
     found = []
-    due_s = player.due_s.tolist()
+    onsets_s = player.onset_s.tolist()
     for row in chords.values():
         firsts = np.array([chord[0] for chord in row])
-        times_s = np.array([_middle([due_s[place] for place in chord.tolist()]) for chord in row])
+        times_s = np.array([_middle([onsets_s[place] for place in chord.tolist()]) for chord in row])
         if len(row) > 1:
             found.append(
                 Timeline(
@@ -172,5 +212,5 @@ def quantile_of_rows(rows: Array, share: float) -> Array:
     return np.asarray(low + (high - low) * (at % 1))
 
 
-def _rolling(values: Array, width: int, share: float) -> Array:
+def rolling_quantile(values: Array, width: int, share: float) -> Array:
     return quantile_of_rows(sliding_window_view(np.pad(values, width // 2, constant_values=np.nan), width), share)

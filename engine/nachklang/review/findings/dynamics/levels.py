@@ -1,0 +1,164 @@
+"""A written level, such as piano after forte, that makes no difference to the playing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from nachklang.review.findings.finding import Fault, Kind
+from nachklang.review.findings.rendition import FAINT, HANDS, Rendition
+from nachklang.review.played_notes import Indices
+from nachklang.review.timeline import NEAR_Q
+from nachklang.score.score import Dynamic, Hand
+
+NOT_SOFTER = Kind(
+    name="not-softer",
+    title="A soft passage that is not soft",
+    topic="dynamics",
+    fact=True,
+    observation="the score asks for less sound, but you stay as loud as before.",
+    contrast="Your teacher makes the contrast.",
+    advice="Practise across the mark and overdo the contrast: for the soft bars, stay close to the keys.",
+    joins_within=0,
+    context_bars=2,
+)
+NOT_LOUDER = replace(
+    NOT_SOFTER,
+    name="not-louder",
+    title="A loud passage that is not loud",
+    observation="the score asks for more sound, but you stay as soft as before.",
+    advice="Practise across the mark and overdo the contrast: for the loud bars, use the weight of your arm.",
+)
+TOO_LOUD = replace(
+    NOT_SOFTER,
+    name="too-loud",
+    title="Much louder than is written",
+    observation="the score asks for soft playing, and yours is loud.",
+    contrast="",
+    advice="Stay close to the keys, and press them more slowly.",
+    joins_within=1,
+    context_bars=0,
+)
+TOO_SOFT = replace(
+    TOO_LOUD,
+    name="too-soft",
+    title="Much softer than is written",
+    observation="the score asks for a full sound, and yours is soft.",
+    advice="Let the weight of your arm go right to the bottom of the keys.",
+)
+KINDS = (NOT_SOFTER, NOT_LOUDER, TOO_LOUD, TOO_SOFT)
+RANKS = {"pp": -3, "p": -2, "mp": -1, "mf": 0, "f": 1, "ff": 2}
+RANKS |= {
+    letter * count: sign * (count + (sign < 0)) for letter, sign in (("p", -1), ("f", 1)) for count in range(3, 7)
+}
+_FEWEST_CHORDS = 4
+_MOST_BARS = 8
+_AUDIBLE_STEPS = 4.0
+_LONG_S = 4.5
+_LOUD_STEPS, _SOFT_STEPS = 92.0, 40.0
+"""Keyboards differ, but on none is a whole passage over the first soft, or under the second loud."""
+
+
+@dataclass(frozen=True)
+class _Span:
+    """What one hand played under one mark."""
+
+    mark: Dynamic
+    rank: float
+    places: Indices
+    """Until the first crescendo or diminuendo."""
+
+
+def measure(rendition: Rendition) -> Iterator[Fault]:
+    spans = {hand: _spans(rendition, hand) for hand in HANDS}
+    changes: dict[tuple[Dynamic, int], list[tuple[_Span, _Span]]] = {}
+    for hand in HANDS:
+        for before, after in pairwise(spans[hand]):
+            if before.rank != after.rank and _is_enough(rendition, before) and _is_enough(rendition, after):
+                # The hands may not come in together, so a second time through is told by its stretch.
+                stretch = rendition.comparison.stretch_of[rendition.comparison.visit[after.places[0]]]
+                changes.setdefault((after.mark, stretch), []).append((before, after))
+    blamed: set[Dynamic] = set()
+    for pairs in sorted(changes.values(), key=lambda pairs: rendition.comparison.visit[pairs[0][1].places[0]]):
+        # After a piano that was played loud, the forte is no louder, and that is the same fault.
+        if pairs[0][0].mark not in blamed and (fault := _contrast(rendition, pairs)):
+            blamed.add(pairs[0][1].mark)
+            yield fault
+    if rendition.player.take.measured:
+        yield from _levels(rendition, [span for hand in HANDS for span in spans[hand]])
+
+
+def _spans(rendition: Rendition, hand: Hand) -> list[_Span]:
+    comparison = rendition.comparison
+    marks = [mark for mark in comparison.score.dynamics if mark.hand in (None, hand)]
+    levels = [mark for mark in marks if mark.kind in RANKS or mark.kind in ("louder", "softer")]
+    places = np.flatnonzero(rendition.struck & rendition.in_hand(hand) & ~rendition.flag("accented"))
+    if not levels or not len(places):
+        return []
+    ranks: list[float] = []
+    for mark in levels:
+        ranks.append(RANKS.get(mark.kind, (ranks[-1] if ranks else 0) + (1 if mark.kind == "louder" else -1)))
+    hairpins_q = np.array([*(mark.start_q for mark in marks if mark.end_q > mark.start_q), np.inf])
+    places = places[np.lexsort((comparison.onset_q[places], comparison.visit[places]))]
+    under = np.searchsorted([mark.start_q for mark in levels], comparison.onset_q[places] + NEAR_Q) - 1
+    spans = []
+    for rows in np.split(np.arange(len(places)), np.flatnonzero(np.diff(under)) + 1):
+        if (number := under[rows[0]]) >= 0:
+            until_q = hairpins_q[hairpins_q > levels[number].start_q - NEAR_Q].min()
+            steady = places[rows][comparison.onset_q[places[rows]] < until_q + NEAR_Q]
+            spans.append(_Span(levels[number], ranks[number], steady))
+    return spans
+
+
+def _is_enough(rendition: Rendition, span: _Span) -> bool:
+    return len(set(rendition.comparison.onset_q[span.places].tolist())) >= _FEWEST_CHORDS
+
+
+def _contrast(rendition: Rendition, pairs: list[tuple[_Span, _Span]]) -> Fault | None:
+    """A change in either hand counts, near the mark or over the whole of it."""
+    visit, velocity, errors = rendition.comparison.visit, rendition.player.velocity, rendition.player.errors
+    asked = pairs[0][1].rank - pairs[0][0].rank
+    changes, places = [], []
+    for before, after in pairs:
+        for bars in (2, _MOST_BARS):
+            old = before.places[visit[before.places] > visit[before.places[-1]] - bars]
+            new = after.places[visit[after.places] < visit[after.places[0]] + bars]
+            if min(len(old), len(new)) >= _FEWEST_CHORDS or bars == _MOST_BARS:
+                doubt = 0 if rendition.player.take.measured else errors.velocity * np.sqrt(1 / len(old) + 1 / len(new))
+                changes.append(np.sign(asked) * (velocity[new].mean() - velocity[old].mean()) + doubt)
+        places += new.tolist()
+    # The further apart the marks are, and the longer each lasts, the more is owed.
+    lasts_s = max(min(np.ptp(rendition.player.onset_s[span.places]) for span in pair) for pair in pairs)
+    weight = min(1 + abs(asked) / 2, 2.5) - max(*changes, 0) / (1.5 * _AUDIBLE_STEPS)
+    weight *= min(lasts_s / _LONG_S, 1.0) * rendition.flatness(np.array(places))
+    if weight < FAINT or max(changes) > (1.5 if abs(asked) > 1 else 0.75) * _AUDIBLE_STEPS:
+        return None
+    (before, after), kind = pairs[0], NOT_SOFTER if asked < 0 else NOT_LOUDER
+    who = f"the {after.mark.hand} hand is" if after.mark.hand else "you are"
+    how = "hardly" if max(changes) > _AUDIBLE_STEPS / 2 else "no"
+    marks = f"{_name(after.mark)} after {_name(before.mark)}" if after.mark.kind in RANKS else _name(after.mark)
+    observation = f"the score has {marks}, but {who} {how} {'softer' if asked < 0 else 'louder'} than before."
+    return Fault(kind, tuple(places), weight, observation=observation)
+
+
+def _levels(rendition: Rendition, spans: list[_Span]) -> Iterator[Fault]:
+    for mark in dict.fromkeys(span.mark for span in spans if span.mark.kind in RANKS):
+        places = np.concatenate([span.places for span in spans if span.mark == mark])
+        if len(set(rendition.comparison.visit[places].tolist())) < _FEWEST_CHORDS:
+            continue
+        level = float(np.median(rendition.player.velocity[places]))
+        if RANKS[mark.kind] <= RANKS["p"]:
+            kind, beyond, how = TOO_LOUD, level - _LOUD_STEPS + 6 * (RANKS["p"] - RANKS[mark.kind]), "loudly"
+        elif RANKS[mark.kind] >= RANKS["f"]:
+            kind, beyond, how = TOO_SOFT, _SOFT_STEPS - level + 6 * (RANKS[mark.kind] - RANKS["f"]), "softly"
+        else:
+            continue
+        if (weight := 1 + beyond / (4 * _AUDIBLE_STEPS)) >= FAINT:
+            yield Fault(
+                kind, tuple(places.tolist()), weight, observation=f"you play {how}, where {_name(mark)} is marked."
+            )
+
+
+def _name(mark: Dynamic) -> str:
+    return f"“{mark.text or mark.kind}”"

@@ -1,0 +1,126 @@
+"""A pedal held across a change of harmony."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from nachklang.music.pedal_curve import DOWN
+from nachklang.review.comparison import Comparison
+from nachklang.review.findings.finding import Fault, Kind
+from nachklang.review.findings.rendition import FAINT, Rendition, places_of, streaks
+from nachklang.review.played_notes import Array, Indices, PlayedNotes
+
+BLUR = Kind(
+    name="blurred-pedal",
+    title="Pedal held across a change of harmony",
+    topic="pedal",
+    observation="the pedal stays down when the harmony changes, so the chords blur into each other.",
+    contrast="Your teacher clears it there.",
+    advice="Let it come right up as the new bass sounds, and then press it again.",
+    joins_within=2,
+)
+KINDS = (BLUR,)
+_HARMONY_S = 0.7
+_BEFORE_S, _AFTER_S = 0.25, 0.45
+"""A change of pedal belongs to a chord when it is this near."""
+_CHORDS_AROUND = 12
+_DEEP = 0.6
+_MARK_Q = 0.25
+_SLIGHT_CHANGE = 0.15
+_FADES, _LASTS = 0.03, 0.25
+"""For each second: the blur that dies away between changes of harmony, and what a blur gains by going on."""
+_ENOUGH = 1.0
+_LEAST_LIFT = 0.3
+_NEAR_S, _ALSO = 4.0, 0.6
+"""Another missed change this near counts this much."""
+
+
+def measure(rendition: Rendition) -> Iterator[Fault]:
+    """Each change of harmony in one press adds to the blur, and the time between them lets it die away."""
+    comparison, player = rendition.comparison, rendition.player
+    downs_q, ups_q = np.array([(-np.inf, -np.inf), *comparison.score.pedal_marks]).T
+    for chords in comparison.passages:
+        times_s, held = _held(player, chords)
+        at_q = comparison.onset_q[[chord[0] for chord in chords]]
+        marked = at_q < ups_q[np.searchsorted(downs_q, at_q - _MARK_Q) - 1] - _MARK_Q
+        changes = np.zeros(len(chords))
+        for number in np.flatnonzero((held >= _DEEP) & ~marked).tolist():
+            changes[number] = _change_at(comparison, chords, number)
+        waits_s = np.diff(times_s, prepend=times_s[0]).clip(0)
+        # Quick chords are one change of harmony, and not many.
+        counted = np.where(changes >= _SLIGHT_CHANGE, changes, 0) * np.interp(held, [_DEEP, 0.9], [0.3, 1])
+        last_s = -np.inf
+        for number in np.flatnonzero(counted).tolist():
+            if times_s[number] - last_s < _HARMONY_S:
+                counted[number] = 0
+            else:
+                last_s = times_s[number]
+        evidence = np.where(held >= _DEEP, np.where(counted > 0, counted, -_FADES * waits_s), -np.inf)
+        for blurred, total in streaks(evidence):
+            total += _LASTS * np.ptp(times_s[blurred])
+            if (weight := total / (_ENOUGH if player.take.measured else 1.5 * _ENOUGH)) >= FAINT:
+                yield Fault(BLUR, places_of(chords, blurred), weight)
+
+
+def differences(own: Rendition, teacher: Rendition) -> Iterator[Fault]:
+    """An estimated pedal misses a quick change now and then. So evidence is added up over each unbroken press."""
+    comparison = own.comparison
+    exact = own.player.take.measured and teacher.player.take.measured
+    for chords in comparison.passages:
+        (times_s, held), (_, theirs) = _held(own.player, chords), _held(teacher.player, chords)
+        for is_down, numbers in groupby(range(1, len(chords)), (held >= DOWN).__getitem__):
+            weights = {
+                number: _evidence(_change_at(comparison, chords, number), lifted, exact=exact)
+                for number in numbers
+                if is_down and (lifted := held[number] - theirs[number]) > _LEAST_LIFT
+            }
+            for number, weight in weights.items():
+                apart_s = {other: abs(times_s[other] - times_s[number]) for other in weights}
+                total = weight + sum(_ALSO * weights[n] for n in weights if _HARMONY_S < apart_s[n] < _NEAR_S)
+                if total >= 1 and weight >= 0.3:
+                    yield Fault(BLUR, tuple(chords[number].tolist()), min(total, 3) + 0.3)
+
+
+def _evidence(change: float, lifted: float, *, exact: bool) -> float:
+    """Return 1 or more for a missed change that is beyond doubt by itself."""
+    if change < _SLIGHT_CHANGE:
+        return 0.0
+    if exact:
+        return 1 + change if lifted >= 0.45 else 0.0
+    return float(np.clip((lifted - _LEAST_LIFT) / 0.36, 0, 1.2) * min(change / 0.55, 1.2))
+
+
+def _held(player: PlayedNotes, chords: list[Indices]) -> tuple[Array, Array]:
+    """Return when each chord began, and the pedal's least depth around it. Both are NaN where it was not reached."""
+    times_s = np.array([player.time_of(chord) for chord in chords])
+    return times_s, np.where(np.isnan(times_s), np.nan, player.shallowest(times_s - _BEFORE_S, times_s + _AFTER_S))
+
+
+def _change_at(comparison: Comparison, chords: list[Indices], number: int) -> float:
+    if not number:
+        return 0.0
+    before, after = chords[max(number - _CHORDS_AROUND, 0) : number], chords[number : number + _CHORDS_AROUND]
+    return _change_of_harmony(comparison, np.concatenate(before), chords[number], np.concatenate(after))
+
+
+def _change_of_harmony(comparison: Comparison, before: Indices, chord: Indices, after: Indices) -> float:
+    """Return 0 where the pedal would keep only notes of the new harmony, and 1 where it would keep none of them."""
+    own, pitch = comparison.own, comparison.pitch
+    time_s = own.time_of(chord)
+    before = before[(own.written_end_s[before] > time_s - _HARMONY_S) & (own.due_s[before] < time_s)]
+    held_over = before[comparison.end_q[before] > comparison.onset_q[chord[0]] + 0.1]
+    after = np.concatenate([held_over, after[own.due_s[after] < time_s + _HARMONY_S]])
+    # A tune moves over one harmony, and the top strings die away by themselves.
+    if len(before) < 2 or len(after) < 2 or pitch[chord].min() > min(pitch[after].min() + 12, 67):
+        return 0.0
+    old, new = _pitch_classes(pitch[before]), _pitch_classes(pitch[after]) > 0
+    if old[pitch[chord] % 12].all() and pitch[chord].min() > pitch[after].min():
+        return 0.0
+    clashing = np.roll(new, 1) | np.roll(new, -1)
+    return float(old @ (~new * np.where(clashing, 1, 0.6)) / old.sum())
+
+
+def _pitch_classes(pitches: Indices) -> Array:
+    """Low strings ring longest, and count most."""
+    return np.asarray(np.bincount(pitches % 12, np.interp(pitches, [48, 84], [1, 0.3]), 12), float)

@@ -1,0 +1,1 @@
+"""Findings on stops, tempo, rhythm and evenness."""

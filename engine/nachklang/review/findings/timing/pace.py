@@ -1,0 +1,190 @@
+"""Rushing and dragging: some bars leave the tempo of the rest, by more than this player's own rubato."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from nachklang.review.findings.finding import Fault, Kind
+from nachklang.review.findings.rendition import FAINT, Rendition
+from nachklang.review.played_notes import Array, Indices
+from nachklang.review.timeline import Mask, Timeline, quantile_of_rows, rolling_quantile
+from nachklang.score.score import Score, TempoKind
+
+RUSHING = Kind(
+    name="rushing",
+    title="Rushing",
+    topic="timing",
+    observation="the tempo runs ahead.",
+    contrast="Your teacher holds it.",
+    advice="Count aloud or use a metronome, and begin a few bars earlier so that you carry the pulse in with you.",
+    context_bars=4,
+)
+DRAGGING = replace(
+    RUSHING,
+    name="dragging",
+    title="Dragging",
+    observation="the tempo falls behind.",
+    advice="Practise these bars alone until they are easy. Until then, take the whole piece at their tempo.",
+)
+KINDS = (RUSHING, DRAGGING)
+_SIZES_BARS = (2, 3, 4, 5, 6, 8, 12)
+_SHORTEST_S = 3.0
+_NEAR_BARS, _FAR_BARS = 4, 32
+_AUDIBLE = 0.085
+"""Tempos are compared as logarithms, so this is about 9%."""
+_RUBATO_ALLOWS = (1.0, 4.0)
+"""For a change that passes, and for one that lasts, which in free playing is more likely a new tempo."""
+_CLOSING_BARS = 2
+_NEW_TEXTURE = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Section:
+    """Bars that should have one tempo. Speeds are logarithms, signed so that more is the way of the fault."""
+
+    speeds: Array
+    """NaN where the score allows the fault."""
+    steady: Mask
+    """The bars that show the tempo of the piece."""
+    playback: Array
+    """The speeds that the file sets for playback, which may be all that it says of a new tempo."""
+    busy: Array
+    """The logarithm of the chords in a beat."""
+    bar_s: float
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    first: int
+    end: int
+    change: float
+    weight: float
+
+
+def measure(rendition: Rendition) -> Iterator[Fault]:
+    for timeline in rendition.timelines:
+        visits, paces_s = timeline.bar_paces_s()
+        found = [
+            (replace(stretch, first=first + stretch.first, end=first + stretch.end), kind, sign)
+            for kind, sign in ((RUSHING, 1), (DRAGGING, -1))
+            for first, section in _sections(timeline, kind, sign)
+            for stretch in _stretches(section)
+        ]
+        taken = np.zeros(len(visits))
+        for stretch, kind, sign in sorted(found, key=lambda entry: -entry[0].weight):
+            bars = slice(stretch.first, stretch.end)
+            # Coming back to the tempo after rushing is no dragging.
+            beside = taken[max(bars.start - _CLOSING_BARS, 0) : bars.stop + _CLOSING_BARS]
+            if not taken[bars].any() and not (beside == -sign).any():
+                taken[bars] = sign
+                fault = _fault(timeline, kind, visits[bars], paces_s[bars], sign, stretch)
+                # Broadening goes with shaping the sound. Slowing down at one level of sound is trouble with the notes.
+                flatness = rendition.flatness(np.array(fault.places)) if kind is DRAGGING else 1.0
+                yield replace(fault, weight=fault.weight * flatness)
+
+
+def _sections(timeline: Timeline, kind: Kind, sign: int) -> Iterator[tuple[int, _Section]]:
+    """Yield each with the number of its first bar in the timeline."""
+    score, (visits, paces_s) = timeline.score, timeline.bar_paces_s()
+    bar_of_step, firsts = np.searchsorted(visits, timeline.visit[:-1]), np.searchsorted(timeline.visit, visits)
+    beats = np.bincount(bar_of_step, timeline.step_beats)
+    excused = timeline.under("free", "faster" if kind is RUSHING else "slower")
+    if kind is DRAGGING:
+        closing_q = score.bars[max(score.notes[-1].bar - _CLOSING_BARS, 0)].start_q
+        excused |= timeline.paused | (timeline.onset_q[:-1] >= closing_q)
+    # A bar that was begun or left in the middle has too little to show a tempo.
+    judged = ~np.logical_or.reduceat(excused, firsts) & (beats >= 0.4 * np.median(beats))
+    steady = judged & ~np.logical_or.reduceat(timeline.under("slower", "faster"), firsts)
+    written_s = np.add.reduceat(score.seconds(timeline.arrival_q) - score.seconds(timeline.onset_q[:-1]), firsts)
+    written_q = np.add.reduceat(timeline.arrival_q - timeline.onset_q[:-1], firsts)
+    number = np.append(0, np.cumsum(timeline.crosses(_new_tempos_q(score, kind))))[firsts]
+    for bars in np.split(np.arange(len(visits)), np.flatnonzero(np.diff(number)) + 1):
+        if steady[bars].sum() > _NEAR_BARS:
+            section = _Section(
+                speeds=np.where(judged, -sign * np.log(paces_s), np.nan)[bars],
+                steady=steady[bars],
+                playback=-sign * np.log(written_s[bars] / written_q[bars]),
+                busy=np.log(np.bincount(bar_of_step) / beats)[bars],
+                bar_s=float((paces_s * beats)[bars].mean()),
+            )
+            yield int(bars[0]), section
+
+
+def _new_tempos_q(score: Score, kind: Kind) -> list[float]:
+    """Return the places from which the tempo need not be what it was."""
+    marks = [mark for mark in score.tempo_marks if mark.kind != "swing"]
+    kinds: list[TempoKind | None] = [None, *(mark.kind for mark in marks), None]
+    places_q = []
+    for before, mark, after in zip(kinds, marks, kinds[2:], strict=False):
+        if mark.kind == "new" or (mark.kind == "a tempo" and before == "new"):
+            places_q.append(mark.start_q)
+        elif mark.kind == ("faster" if kind is RUSHING else "slower") and after != "a tempo":
+            places_q.append(mark.end_q)
+    bars = score.bars
+    return places_q + [bars[n].start_q for n in range(1, len(bars)) if bars[n].beat_q != bars[n - 1].beat_q]
+
+
+def _stretches(section: _Section) -> Iterator[_Stretch]:
+    """Yield every stretch of bars that stands out, whether or not it overlaps another."""
+    speeds, count = section.speeds, len(section.speeds)
+    moves = np.abs(np.diff(np.where(section.steady, speeds, np.nan), append=np.nan))
+    rubato = np.nan_to_num(rolling_quantile(moves, _FAR_BARS + 1, 0.5))
+    sizes = [size for size in _SIZES_BARS if size * section.bar_s >= _SHORTEST_S and size <= count - 3]
+    heard, unasked = (_changes(each, section.steady, sizes) for each in (speeds, speeds - section.playback))
+    busy_before, busy_after = _medians_before(section.busy, _NEAR_BARS), _medians_after(section.busy, _NEAR_BARS)
+    for size, changes, beyond_playback in zip(sizes, heard, unasked, strict=True):
+        firsts = np.arange(count - size + 1)
+        allowed = np.hypot(_AUDIBLE, np.outer(_RUBATO_ALLOWS, rubato[firsts])) * (4 / min(size, 6)) ** 0.3
+        # Where the music itself changes, a pianist may give it a pace of its own.
+        busy = sliding_window_view(section.busy, size).mean(axis=1)
+        allowed *= 1 + _NEW_TEXTURE * np.fmin(abs(busy - busy_before[firsts]), abs(busy - busy_after[firsts + size]))
+        weights = np.minimum(changes, beyond_playback) / allowed
+        for lasts, first in np.argwhere(weights >= FAINT).tolist():
+            end, change = first + size, changes[lasts, first]
+            tempo = _level(speeds[None, first:end])[0] - change
+            while end < count and speeds[end] - tempo >= 0.85 * change:
+                end += 1
+            yield _Stretch(first, end, speeds[first:end].mean() - tempo, weights[lasts, first])
+
+
+def _changes(speeds: Array, steady: Mask, sizes: list[int]) -> Iterator[Array]:
+    """Yield for each size how far each stretch is from the bars on both sides, and from all that came before."""
+    known = np.where(steady, speeds, np.nan)
+    before, after = _medians_before(known, _NEAR_BARS), _medians_after(known, _NEAR_BARS)
+    earlier, usual = _medians_before(known, _FAR_BARS), rolling_quantile(known, 2 * _FAR_BARS + 1, 0.5)
+    for size in sizes:
+        level = _level(sliding_window_view(speeds, size))
+        firsts = np.arange(len(level))
+        # The opening sets the tempo, unless it is much the shorter part.
+        settled = (firsts >= np.clip(0.4 * (len(speeds) - firsts), 3, 8)) & (size > 2)
+        around = np.fmax(np.fmax(before[firsts], after[firsts + size]), usual[firsts])
+        around[np.isnan(before[firsts]) & (steady.sum() < 3 * size)] = np.nan
+        yield np.array([level - around, np.where(settled, level - earlier[firsts], np.nan)])
+
+
+def _level(stretches: Array) -> Array:
+    """One quick bar among steady ones does not make them all rush, so the least counts as much as the mean."""
+    return np.asarray((stretches.mean(axis=1) + stretches.min(axis=1)) / 2)
+
+
+def _medians_after(values: Array, width: int) -> Array:
+    return _medians_before(values[::-1], width)[::-1]
+
+
+def _medians_before(values: Array, width: int) -> Array:
+    """Return for each index, and for the end, the median of the values before it."""
+    return quantile_of_rows(sliding_window_view(np.pad(values, (width, 0), constant_values=np.nan), width), 0.5)
+
+
+def _fault(timeline: Timeline, kind: Kind, visits: Indices, paces_s: Array, sign: int, stretch: _Stretch) -> Fault:
+    verb = "speed up" if kind is RUSHING else "slow down"
+    tempo, ratio = 60 / np.exp(np.log(paces_s).mean()), np.exp(sign * stretch.change)
+    if timeline.score.performed:
+        observation = f"you {verb} by about {5 * round(20 * abs(ratio - 1))}%."
+    else:
+        tempos = f"from about {tempo / ratio:.0f} to {tempo:.0f} beats a minute"
+        observation = f"you {verb} {tempos}, though the score does not ask for it."
+    first, end = np.searchsorted(timeline.visit, [visits[0], visits[-1] + 1])
+    return Fault(kind, timeline.places(first, end - 1), stretch.weight, observation=observation)

@@ -1,0 +1,93 @@
+"""A written rhythm that comes out as another: each note's length is set against that of the next."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from nachklang.review.findings.finding import Fault, Kind
+from nachklang.review.findings.rendition import FAINT, Rendition, places_of, streaks, whose
+from nachklang.review.played_notes import Array, Indices
+from nachklang.review.timeline import Timeline
+from nachklang.score.score import Hand
+
+RHYTHM = Kind(
+    name="wrong-rhythm",
+    title="A rhythm that is not as written",
+    topic="timing",
+    fact=True,
+    observation="the long and short notes do not have their written lengths.",
+    advice="Clap the rhythm while you count aloud, and then play it on one key before you add the notes.",
+    joins_within=2,
+)
+DOTTED = replace(
+    RHYTHM,
+    name="dotted-rhythm",
+    title="A dotted rhythm that is not as written",
+    observation="the dotted rhythms are too lazy: the short note comes early.",
+    advice="Count four to each pair: three for the dotted note, and one for the short note, which leads to the next.",
+)
+KINDS = (RHYTHM, DOTTED)
+_WRONG = 0.3
+"""How far the logarithm of two lengths' ratio must be off. A dotted pair played as a triplet is off by 0.4."""
+_FINGERS_S = 0.03
+_SHORTEST_S = 0.11
+"""Quicker notes than this are a gesture, and not counted."""
+_RUBATO_ALLOWS = 4.0
+_LONGEST_BEATS = 4.01
+_ENOUGH = 3.0
+
+
+def measure(rendition: Rendition) -> Iterator[Fault]:
+    if rendition.comparison.score.performed:
+        return
+    for hand, timelines in rendition.hand_timelines.items():
+        for timeline in timelines:
+            yield from _faults(rendition, timeline, hand)
+
+
+def _faults(rendition: Rendition, timeline: Timeline, hand: Hand) -> Iterator[Fault]:
+    """A pair is two steps in a row."""
+    beats, steps_s = timeline.step_beats, timeline.step_s.clip(1e-3)
+    written, played = -np.diff(np.log(beats)), -np.diff(np.log(steps_s))
+    free = timeline.paused | timeline.under("free", "slower") | rendition.decorated(timeline) | (beats > _LONGEST_BEATS)
+    free |= timeline.crosses([mark.start_q for mark in timeline.score.tempo_marks])
+    shorter_s = np.minimum(beats[:-1], beats[1:]) * (steps_s[:-1] + steps_s[1:]) / (beats[:-1] + beats[1:])
+    blur_s = _FINGERS_S + 2 * rendition.player.errors.onset_s
+    off = (played - written) / np.hypot(_WRONG + _RUBATO_ALLOWS * timeline.rubato[:-1], blur_s / shorter_s)
+    # A short note that is clipped shorter still, or a long one that is lingered on, keeps the rhythm's shape.
+    off[(np.abs(written) > 0.9) & (played / np.where(written, written, 1) > 1)] = 0
+    # Notes of one length are often played unequal for grace. Quick ones make a run, which is judged as one.
+    equal = np.abs(written) < 0.05
+    off[equal] /= 1.4
+    shorter_s[equal] /= 1.5
+    judged = np.flatnonzero(~(free[:-1] | free[1:]) & (shorter_s >= _SHORTEST_S))
+    figures: dict[tuple[float, ...], list[int]] = defaultdict(list)
+    rounded = np.array([beats[:-1], beats[1:], (timeline.beats[:-2] + 1e-4) % 1]).round(2).T.tolist()
+    for pair in judged.tolist():
+        figures[tuple(rounded[pair])].append(pair)
+    # A misread figure is wrong the same way each time. A muddled bar is wrong in any way, note after note.
+    rows = [(np.array(pairs), sign * off[pairs]) for pairs in figures.values() if len(pairs) > 1 for sign in (1, -1)]
+    for pairs, errors in [*rows, (judged, 0.75 * np.abs(off[judged]))]:
+        if errors.max(initial=0) >= 1:
+            for wrong, evidence in streaks(np.where(errors >= 1, errors.clip(max=1.5), np.where(errors < 0.6, -1, 0))):
+                if (weight := min(evidence / _ENOUGH, 2.5) * timeline.strictness[pairs[wrong]].mean()) >= FAINT:
+                    yield _fault(timeline, hand, pairs[wrong], written, played, weight)
+
+
+def _fault(timeline: Timeline, hand: Hand, pairs: Indices, written: Array, played: Array, weight: float) -> Fault:
+    places = places_of(timeline.chords, np.union1d(pairs, pairs + 1))
+    asked, heard = np.exp(np.median(written[pairs])), np.exp(np.median(played[pairs]))
+    if np.ptp(written[pairs]) > 0.05:
+        return Fault(RHYTHM, places, weight, observation=f"{whose(hand)} rhythm is not the written one.")
+    if abs(asked - 3) < 0.1 and round(timeline.step_beats[pairs[0]] * 16) in (6, 12, 24, 48):
+        how = "as even notes" if heard < 1.5 else "like triplets, with the short note early"
+        return Fault(DOTTED, places, weight, observation=f"{whose(hand)} dotted rhythms come out {how}.")
+    if abs(asked - 1) < 0.05:
+        what = f"notes that are written equal come out {'long–short' if heard > 1 else 'short–long'}"
+    elif 0.75 < heard < 1.33:
+        what = "long and short notes come out about equal"
+    else:
+        what = f"short notes are too {'slow' if (heard < asked) == (asked > 1) else 'quick'} for the long ones"
+    return Fault(RHYTHM, places, weight, observation=f"{whose(hand)} {what}.")
