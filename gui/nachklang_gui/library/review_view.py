@@ -46,12 +46,12 @@ class ReviewView(QWidget):
         self.outside = button("Open it in your browser", self._open_outside, role="primary")
         self.notice = EmptyState("", "", self.outside, icon="library")
         self._stack = QStackedLayout()
-        self._stack.addWidget(self.notice)
         bar, column = row(self.back, self.title, self.earlier, self.later, self.save), QVBoxLayout(self)
         bar.setStretchFactor(self.title, 1)
         column.setContentsMargins(0, 0, 0, 0)
         column.addLayout(bar)
         column.addLayout(self._stack, 1)
+        self._stack.addWidget(self.notice)
         hub.theme_changed.connect(lambda: self.browser and self.browser.follow_theme())
 
     def wait(self, title: str) -> None:
