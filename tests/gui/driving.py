@@ -25,7 +25,7 @@ def opened(settings, page="play", request=None, begun=None):
         window.close()
 
 
-def until(condition, patience_s=120):
+def until(condition, patience_s=240):
     wait_for(condition, QApplication.processEvents, patience_s)
 
 

@@ -22,10 +22,13 @@ def test_the_first_start_leads_to_moving_meters(qt, jack, clip, monkeypatch):
         def play_until(condition):
             """A busy machine may lose some of the sound."""
             for _ in range(10):
-                until(lambda: listening.session.time_s)
+                until(lambda: listening.session and listening.session.time_s)
                 print(file=player.stdin, flush=True)
                 until_s = listening.session.time_s + 5
-                until(lambda until_s=until_s: condition() or listening.session.time_s > until_s)
+                until(
+                    lambda until_s=until_s: condition() or listening.session.time_s > until_s or window.hub.problems, 60
+                )
+                assert not window.hub.problems
                 if condition():
                     return
             raise AssertionError(f"it was never heard: {listening.session.setup}, {listening.session.level}")

@@ -134,10 +134,14 @@ class FirstStepsView(QWidget):
         self.midi.offer(keyboards(devices.midi_inputs), "No MIDI keyboard was found yet")
 
     def _use_microphone(self) -> None:
-        self._open = partial(self._listening.listen_to, self.microphone.chosen)
+        self._choose(partial(self._listening.listen_to, self.microphone.chosen))
 
     def _use_keyboard(self) -> None:
-        self._open = partial(self._listening.listen_to, NO_INPUT, self.midi.chosen)
+        self._choose(partial(self._listening.listen_to, NO_INPUT, self.midi.chosen))
+
+    def _choose(self, open_it: Callable[[], object]) -> None:
+        self._open = open_it
+        self.refresh()
 
     def _play_demo(self) -> None:
         self._listening.listen_to(DEMO_AUDIO)
@@ -148,7 +152,7 @@ class FirstStepsView(QWidget):
             self._listening.check_level(False)
             self.finished.emit()
         elif self.step == 0:
-            self._open = self._listening.start
+            self._choose(self._listening.start)
         else:
             self._go(self.step + 1)
 
