@@ -41,7 +41,6 @@ class Monitor:
         source = self._source = self._open()
         cleanup.callback(source.close)
         self._wave: WaveWriter | None = None
-        self._remark: str | None = None
         self._midi = self._speaker = None
         if setup.midi_in is not None:
             may_be_away = start_s > 0 or "midi_in" in setup.remembered
@@ -77,8 +76,8 @@ class Monitor:
             while self._obey() and (block := source.read()) is not None:
                 if len(block):
                     self._hear(block)
-                self._pass_on_remark()
-            self._pass_on_remark()
+            if isinstance(source, FilePlayer) and source.remark:
+                self._report(protocol.Notice(source.remark))
         finally:
             heard = Events()
             self._realtime.finish(heard)
@@ -86,12 +85,6 @@ class Monitor:
                 self._tick(heard, 0)
             finally:
                 self._stop_recording()
-
-    def _pass_on_remark(self) -> None:
-        remark = None if isinstance(self._source, FeedInput) else self._source.remark
-        if remark and remark != self._remark:
-            self._report(protocol.Notice(remark))
-        self._remark = remark
 
     def _obey(self) -> bool:
         """Sleep until the next frame is due, carry out the owner's commands, and return whether to go on."""
