@@ -106,8 +106,8 @@ class _Progress:
 
     def is_close_to_the_passage(self, own: slice) -> bool:
         """Any music fits it somehow, so this asks for a good part of the notes to be right."""
-        outside = len(self.notes) - (count := own.stop - own.start)
-        cost = min(self._costs.min(), self._beyond[0]) - outside * _OUTSIDE
+        outside = len(self.notes) - (count := len(self.notes[own]))
+        cost = min(float(self._costs.min()), self._beyond[0]) - outside * _OUTSIDE
         return count >= min(_FEWEST_NOTES, len(self._costs)) and cost < _CLOSE_COST * count
 
 

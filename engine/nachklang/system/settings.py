@@ -59,7 +59,9 @@ def load_settings() -> Settings:
         for name, kind in known.items():
             if not isinstance(document[name], get_origin(kind) if isinstance(kind, GenericAlias) else kind):  # type: ignore[arg-type]
                 raise ValueError(f"{name} cannot be {document[name]!r}")
-        settings = Settings(**{"introduced": True} | {name: document[name] for name in known})
+        settings = Settings(**{name: document[name] for name in known})
+        # The first release had no first steps, and its users need none.
+        settings.introduced |= "introduced" not in document
         settings.gains_db = {name: float(gain) for name, gain in settings.gains_db.items()}
         for piano in settings.nudges:
             settings.nudges_for(piano)

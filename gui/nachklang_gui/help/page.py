@@ -45,7 +45,7 @@ _SIGNS = {"ok": ("✓", "good"), "absent": ("–", "caption"), "failed": ("✗",
 
 
 class HelpPage(Page):
-    _checked = pyqtSignal(object)
+    _checked = pyqtSignal(object, arguments=["check"])
 
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)

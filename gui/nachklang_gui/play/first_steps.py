@@ -50,7 +50,7 @@ class _Choice(Card):
 
 
 class FirstStepsView(QWidget):
-    finished = pyqtSignal()
+    finished = pyqtSignal(arguments=[])
 
     def __init__(self, hub: Hub) -> None:
         super().__init__()

@@ -43,7 +43,7 @@ class Piece:
         self._engraver = Engraver(musicxml, [note.id for note in self.score.notes])
         if job.cancelled:
             self._engraver.close()
-        return (engraving := self._engraver.result()) and sheet_of(self.score, engraving)
+        return sheet_of(self.score, engraving) if (engraving := self._engraver.result()) else None
 
     def _drawn(self, sheet: Sheet | None) -> None:
         if sheet and sheet.systems:

@@ -18,7 +18,7 @@ _READING_S = 2.0
 
 
 class ScoreSession(QObject):
-    changed = pyqtSignal()
+    changed = pyqtSignal(arguments=[])
     """The piece, or what is being practised."""
 
     def __init__(self, hub: Hub) -> None:
@@ -100,8 +100,9 @@ class ScoreSession(QObject):
     def close(self) -> None:
         if self.coming:
             self.coming[0].close()
-        for each in filter(None, (self.practice, self.piece, self.metronome)):
-            each.close()
+        for each in (self.practice, self.piece, self.metronome):
+            if each:
+                each.close()
 
     def _take_coming(self, following: Following, request: Practise) -> None:
         if following.trouble:

@@ -164,7 +164,7 @@ def _flatten(text: Element) -> None:
             style[name] = value
     sizes = [size for span in spans for size in _numbers(span, "font-size") if size]
     words = "".join(map(str, text.itertext())).translate(_SIGNS)
-    text.clear(keep_tail=True)
+    text.clear()
     text.text = re.sub("[\ue000-\uf8ff]", "", words).replace("INK", "Ink")
     # Verovio leaves room for Times, which is narrower than the serifs that stand in for it.
     style |= {"font-size": f"{0.88 * min(sizes, default=405):.0f}", "font-family": "Times New Roman", "stroke": "none"}

@@ -25,8 +25,8 @@ class Stage(QWidget):
         left, right, grid = QVBoxLayout(), QVBoxLayout(), QGridLayout(self)
         for canvas, share in ((self._place, 3), (PedalGauge(scene), 7), (Readout(scene), 3)):
             left.addWidget(canvas, share)
-        for canvas, share in ((self._lanes, 3), (self._roll, 7), (self.notation, 1), (self._legend, 0)):
-            right.addWidget(canvas, share)
+        for view, share in ((self._lanes, 3), (self._roll, 7), (self.notation, 1), (self._legend, 0)):
+            right.addWidget(view, share)
         self._grid, self._keyboard = grid, Keyboard(scene)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(8)

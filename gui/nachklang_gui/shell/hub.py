@@ -38,13 +38,13 @@ class Problem:
 
 
 class Hub(QObject):
-    devices_changed = pyqtSignal()
-    theme_changed = pyqtSignal()
-    problems_changed = pyqtSignal()
+    devices_changed = pyqtSignal(arguments=[])
+    theme_changed = pyqtSignal(arguments=[])
+    problems_changed = pyqtSignal(arguments=[])
     told = pyqtSignal(str, object, arguments=["text", "action"])
     page_wanted = pyqtSignal(str, object, arguments=["name", "request"])
     activity_changed = pyqtSignal(str, str, arguments=["page", "text"])
-    pianos_changed = pyqtSignal()
+    pianos_changed = pyqtSignal(arguments=[])
     """For whoever adds, renames or deletes a profile to emit."""
     take_recorded = pyqtSignal(object, arguments=["take"])
     """With a `RecordedTake`."""

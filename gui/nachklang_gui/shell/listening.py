@@ -23,7 +23,8 @@ class Listening:
 
     def __init__(self, hub: "Hub", begun: Begun | None) -> None:
         self._hub, self._settings = hub, hub.settings
-        self.session, self.piano = (begun.session, begun.piano) if begun else (None, None)
+        self.session: LiveSession | None = begun.session if begun else None
+        self.piano: str | None = begun.piano if begun else None
         self.piece = Practise(score=None)
         """What is open on the Play page, which a take is filed under."""
         self.last_take: RecordedTake | None = None
@@ -40,6 +41,9 @@ class Listening:
             self.session, self.piano, self._recovered = begun.session, begun.piano, begun.recovered
 
     def return_to_own_input(self) -> None:
+        if feed := self._setup().feed:
+            self.listen_to(feed.name)
+            return
         setup, self.piano, troubles = as_last_time(Setup(), None, self._settings)
         self._open(setup)
         for trouble in troubles:

@@ -67,3 +67,4 @@ class Rail(QFrame):
             column.addWidget(each)
         column.insertWidget(len(PAGE_NAMES), self.theme)
         column.insertStretch(len(PAGE_NAMES))
+        self.setTabOrder(self.pages[PAGE_NAMES[-1]], self.theme)

@@ -17,7 +17,7 @@ class Job(QObject):
     """
 
     progressed = pyqtSignal(float, arguments=["share"])
-    _ended = pyqtSignal(object, object)
+    _ended = pyqtSignal(object, object, arguments=["receiver", "outcome"])
 
     def __init__(
         self, work: Callable[["Job"], Any], done: Callable[[Any], object], failed: Callable[[str], object]
