@@ -206,22 +206,6 @@ CASES = {
         {"marks": {1: level("p"), 9: level("f", 2) + level("p", 1, "above")}},
         twin_playing=Playing(louder_left=bars(9, 16, 32)),
     ),
-    "loud throughout": Case(
-        "too-loud",
-        (1, 16),
-        "“pp”",
-        {"marks": {1: level("pp")}},
-        Playing(louder=bars(1, 16, 35)),
-        {"marks": {1: level("f")}},
-    ),
-    "soft throughout": Case(
-        "too-soft",
-        (1, 16),
-        "“ff”",
-        {"marks": {1: level("ff")}},
-        Playing(louder=bars(1, 16, -30)),
-        {"marks": {1: level("p")}},
-    ),
     "accents ignored": Case(
         "no-accent", (5, 10), "accented", {"signs": bars(5, 10, "accent")}, Playing(accents=False), twin_playing=GOOD
     ),
@@ -321,6 +305,13 @@ def test_what_the_teacher_does_too_is_no_fault(tmp_path, name):
     score = piece(tmp_path, **CASES[name].score)
     take = play(score, CASES[name].playing)
     assert review(score, take, take) == []
+
+
+@pytest.mark.parametrize("steps", [-30, 40])
+def test_a_piano_with_high_or_low_velocities_is_no_fault(tmp_path, steps):
+    score = piece(tmp_path, marks={1: level("f"), 9: level("p")})
+    louder = bars(1, 8, steps + 8) | bars(9, 16, steps - 8)
+    assert review(score, play(score, Playing(louder=louder))) == []
 
 
 def test_every_kind_has_a_case_and_a_limit():

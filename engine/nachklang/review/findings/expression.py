@@ -28,8 +28,8 @@ _EXPLAINS = {
     stops.STOP: (rhythm.RHYTHM, articulation.LET_GO, gaps.GAP),
     rhythm.RHYTHM: (runs.IN_TIME, together.APART),
     articulation.BROKEN_SLUR: (articulation.LET_GO, gaps.GAP),
-    levels.NOT_SOFTER: (levels.TOO_LOUD, shaping.DIMINUENDO, balance.COVERED, balance.COVERED_LEFT),
-    levels.NOT_LOUDER: (levels.TOO_SOFT, shaping.CRESCENDO, balance.COVERED, balance.COVERED_LEFT),
+    levels.NOT_SOFTER: (shaping.DIMINUENDO, balance.COVERED, balance.COVERED_LEFT),
+    levels.NOT_LOUDER: (shaping.CRESCENDO, balance.COVERED, balance.COVERED_LEFT),
     marks.NOT_LIFTED: (blur.BLUR,),
     marks.UNWANTED: (blur.BLUR,),
 }

@@ -1,4 +1,7 @@
-"""A written level, such as piano after forte, that makes no difference to the playing."""
+"""A written level, such as piano after forte, that makes no difference to the playing.
+
+Levels are judged only against each other: one piano's velocities in piano are another's in fortissimo.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -30,24 +33,7 @@ NOT_LOUDER = replace(
     observation="the score asks for more sound, but you stay as soft as before.",
     advice="Practise across the mark and overdo the contrast: for the loud bars, use the weight of your arm.",
 )
-TOO_LOUD = replace(
-    NOT_SOFTER,
-    name="too-loud",
-    title="Much louder than is written",
-    observation="the score asks for soft playing, and yours is loud.",
-    contrast="",
-    advice="Stay close to the keys, and press them more slowly.",
-    joins_within=1,
-    context_bars=0,
-)
-TOO_SOFT = replace(
-    TOO_LOUD,
-    name="too-soft",
-    title="Much softer than is written",
-    observation="the score asks for a full sound, and yours is soft.",
-    advice="Let the weight of your arm go right to the bottom of the keys.",
-)
-KINDS = (NOT_SOFTER, NOT_LOUDER, TOO_LOUD, TOO_SOFT)
+KINDS = (NOT_SOFTER, NOT_LOUDER)
 RANKS = {"pp": -3, "p": -2, "mp": -1, "mf": 0, "f": 1, "ff": 2}
 RANKS |= {
     letter * count: sign * (count + (sign < 0)) for letter, sign in (("p", -1), ("f", 1)) for count in range(3, 7)
@@ -56,8 +42,6 @@ _FEWEST_CHORDS = 4
 _MOST_BARS = 8
 _AUDIBLE_STEPS = 4.0
 _LONG_S = 4.5
-_LOUD_STEPS, _SOFT_STEPS = 92.0, 40.0
-"""Keyboards differ, but on none is a whole passage over the first soft, or under the second loud."""
 
 
 @dataclass(frozen=True)
@@ -85,8 +69,6 @@ def measure(rendition: Rendition) -> Iterator[Fault]:
         if pairs[0][0].mark not in blamed and (fault := _contrast(rendition, pairs)):
             blamed.add(pairs[0][1].mark)
             yield fault
-    if rendition.player.take.measured:
-        yield from _levels(rendition, [span for hand in HANDS for span in spans[hand]])
 
 
 def _spans(rendition: Rendition, hand: Hand) -> list[_Span]:
@@ -140,24 +122,6 @@ def _contrast(rendition: Rendition, pairs: list[tuple[_Span, _Span]]) -> Fault |
     marks = f"{_name(after.mark)} after {_name(before.mark)}" if after.mark.kind in RANKS else _name(after.mark)
     observation = f"the score has {marks}, but {who} {how} {'softer' if asked < 0 else 'louder'} than before."
     return Fault(kind, tuple(places), weight, observation=observation)
-
-
-def _levels(rendition: Rendition, spans: list[_Span]) -> Iterator[Fault]:
-    for mark in dict.fromkeys(span.mark for span in spans if span.mark.kind in RANKS):
-        places = np.concatenate([span.places for span in spans if span.mark == mark])
-        if len(set(rendition.comparison.visit[places].tolist())) < _FEWEST_CHORDS:
-            continue
-        level = float(np.median(rendition.player.velocity[places]))
-        if RANKS[mark.kind] <= RANKS["p"]:
-            kind, beyond, how = TOO_LOUD, level - _LOUD_STEPS + 6 * (RANKS["p"] - RANKS[mark.kind]), "loudly"
-        elif RANKS[mark.kind] >= RANKS["f"]:
-            kind, beyond, how = TOO_SOFT, _SOFT_STEPS - level + 6 * (RANKS[mark.kind] - RANKS["f"]), "softly"
-        else:
-            continue
-        if (weight := 1 + beyond / (4 * _AUDIBLE_STEPS)) >= FAINT:
-            yield Fault(
-                kind, tuple(places.tolist()), weight, observation=f"you play {how}, where {_name(mark)} is marked."
-            )
 
 
 def _name(mark: Dynamic) -> str:
