@@ -1,4 +1,4 @@
-"""Pedal segments, polarity, and Liang's two detectors beside the network."""
+"""Pedal segments, polarity, and Liang's detector of legato beside the network."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 import soundfile
 from mir_eval.util import match_events
 
-from benchmarks import legato, single_notes
+from benchmarks import legato
 from benchmarks.context import Context, report
 from benchmarks.legato import Heard
 from benchmarks.sampled import asap_half, measured_take, play, shared_bank
@@ -83,4 +83,3 @@ def run(context: Context) -> None:
         tested = [legato.stretches(heard) for heard in recordings]
         legato.compare(name, fitted, tested)
         legato.by_halves(name, tested)
-    single_notes.measure(context)

@@ -51,11 +51,18 @@ def measured_take(performance: Performance, duration_s: float) -> Take:
     return Take(source="", duration_s=duration_s, notes=notes, pedal=pedal, measured=True)
 
 
-def play(performance: Performance, bank: Bank, seconds: float, seed: int, path: Path) -> Played:
-    """Piano, room and microphone are drawn as for training. The shared folder has no key noises."""
+def play(
+    performance: Performance, bank: Bank, seconds: float, seed: int, path: Path, room: tuple[float, float] | None = None
+) -> Played:
+    """Piano, room and microphone are drawn as for training. The shared folder has no key noises.
+
+    A `room` is its reverberation time, and how far the direct sound stands above it.
+    """
     rng = np.random.default_rng(seed)
     dry = render(performance, replace(draw_instrument(bank, rng), key_noise_db=-200.0), bank, seconds, rng)
-    response = convolve(room_response(rng.uniform(0.25, 2.4), rng.uniform(-5, 14), rng), microphone_response(rng))
+    response = convolve(
+        room_response(*(room or (rng.uniform(0.25, 2.4), rng.uniform(-5, 14))), rng), microphone_response(rng)
+    )
     audio = convolve(dry.audio, response) + hiss(len(dry.audio), rng) * np.float32(10 ** (_HISS_DB / 20))
     soundfile.write(path, audio, SAMPLE_RATE, "FLOAT")
     return Played(path, measured_take(performance, seconds), convolve(dry.attacks, response))

@@ -1,7 +1,7 @@
 """Liang's features of a single note (chapter 5): the pedal makes its first partial beat, and its residual ring.
 
 The analyser does not use them: they need a long note that sounds alone, and beat the network only after training on
-labelled notes of the same piano. `benchmarks.pedalling` measures both.
+labelled notes of the same piano. `benchmarks.single_notes` measures both.
 """
 
 from dataclasses import dataclass
@@ -26,6 +26,8 @@ _EARLY_FRAMES = round(0.5 / _FRAME_S)
 _BAND_HZ, _BAND_SHARE = 7.0, 0.004
 _PEAK_PROMINENCE = 0.02
 _TINY = 1e-9
+_STRETCHES_S = ((0.0, 0.2), (0.2, 0.48), (0.5, 0.8), (0.8, 1.4), (1.4, 2.0))
+_FLOORS_HZ = ((50, 250), (250, 1000), (1000, 4000))
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,9 @@ class Decay:
     """In the order of `FEATURES`."""
     early_partial: Array
     """The first partial's amplitude in the first half second, relative to its peak."""
+    ringing_db: Array
+    """Ours: the floor between the partials, in each of `_FLOORS_HZ` and each later one of `_STRETCHES_S`, against the
+    first. Last, how far the sound has fallen soon after the key came up."""
 
     def departure_from(self, unpedalled: "Decay") -> float:
         """Liang's seventh feature. A note whose pedal comes late begins like the same key without pedal."""
@@ -50,8 +55,23 @@ def note_decay(path: Path, note: Note, *, channel: int | None = None) -> Decay:
             parts = _first_partial_and_residual(piece.samples.astype(float), Tuning().listen(piece)[piece.keys[0]])
             partial, residual = (_envelope(part[start : start + count]) for part in parts)
             features = [_decay_fit(energy_db(partial**2)), *_residual_features(residual)]
-            return Decay(np.array(features), partial[:_EARLY_FRAMES])
+            return Decay(
+                np.array(features), partial[:_EARLY_FRAMES], _ringing_db(piece.samples[start:].astype(float), held_s)
+            )
     raise NachklangError(f"{path}: the note at {note.onset_s:.1f} s must sound for {_SHORTEST_S} s to be judged")
+
+
+def _ringing_db(samples: Array, held_s: float) -> Array:
+    """Free strings raise the floor of the spectrum. The residual's energy, which Liang reads, is mostly the hammer's."""
+
+    def power(from_s: float, until_s: float) -> Array:
+        part = samples[round(from_s * SAMPLE_RATE) : round(until_s * SAMPLE_RATE)]
+        return np.asarray(np.abs(fft.rfft(part * np.blackman(len(part)), SAMPLE_RATE)) ** 2 + _TINY**2)
+
+    spectra_db = 10 * np.log10([power(*span) for span in _STRETCHES_S])
+    floors_db = np.array([spectra_db[:, low:high].mean(axis=1) for low, high in _FLOORS_HZ])
+    before, after = (power(held_s + start_s, held_s + start_s + 0.2).sum() for start_s in (-0.2, 0.25))
+    return np.append(floors_db[:, 1:] - floors_db[:, :1], 10 * np.log10(before / after))
 
 
 def _first_partial_and_residual(samples: Array, partials_hz: Array) -> tuple[Array, Array]:
