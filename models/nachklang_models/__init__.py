@@ -20,8 +20,9 @@ class Models:
     """Of the note refiner with no score, if it has learnt to do without one."""
     written_threshold: float
     live_pedal_thresholds: tuple[float, float]
-    refined_pedal_thresholds: tuple[float, float]
     """The pedal comes up below the first, and goes down above the second."""
+    refined_pedal_thresholds: tuple[float, float] | None
+    """With none, a file's pedal takes its likeliest course."""
     press_threshold: float
 
 
@@ -31,7 +32,7 @@ CURRENT = Models(
     blind_threshold=0.45,
     written_threshold=0.6,
     live_pedal_thresholds=(0.43, 0.58),
-    refined_pedal_thresholds=(0.38, 0.52),
+    refined_pedal_thresholds=None,
     press_threshold=0.35,
 )
 FIRST_RELEASE = Models(

@@ -32,7 +32,7 @@ from training.pedal_refiner import PedalRefiner
 _DOWN = DEPTH_STEPS.index(64)
 _LIFTING = slice(DEPTH_STEPS.index(36), DEPTH_STEPS.index(92) + 1)
 """The steps between which the dampers move."""
-_SURE_OF_HALF = 0.5
+_SURE_OF_HALF = 0.28
 _LARGEST_WEIGHT = 62
 """With more than seven bits, a pair of products would overflow on processors that have only AVX2."""
 
@@ -41,13 +41,12 @@ def pedal_outputs(logits: Tensor) -> Tensor:
     """From (frames, DEPTH_STEPS) to (frames, 2).
 
     An even chance of up and of fully down is no half pedal. So the depth lies between the two only where the dampers
-    are more likely than not to be part of the way.
+    may well be part of the way.
     """
-    reached = torch.sigmoid(logits[:, _LIFTING])
-    shares = functional.relu(reached[:, :-1] - reached[:, 1:]) + 1e-4
-    steps = torch.tensor(DEPTH_STEPS[_LIFTING]) / 127
-    half = shares.sum(-1, keepdim=True)
-    middle = shares @ ((steps[:-1] + steps[1:]) / 2)[:, None] / half
+    lifting, steps = logits[:, _LIFTING], DEPTH_STEPS[_LIFTING]
+    half = torch.sigmoid(lifting[:, :1]) - torch.sigmoid(lifting[:, -1:])
+    # Counting the steps reached gives the mean depth. Sharpening them first moves it towards the median.
+    middle = (steps[0] + (steps[1] - steps[0]) * (torch.sigmoid(3 * lifting).sum(-1, keepdim=True) - 0.5)) / 127
     down = logits[:, _DOWN : _DOWN + 1]
     end, sure = (down > 0).float(), torch.sigmoid(40 * (half - _SURE_OF_HALF))
     return torch.cat([torch.sigmoid(down), end + sure * (middle - end)], dim=-1)

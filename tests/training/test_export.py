@@ -70,7 +70,7 @@ def test_a_few_steps_of_training_lower_the_losses():
 
 
 @pytest.mark.parametrize(
-    ("chances", "depth"), [((0.55, 0.52, 0.51, 0.48, 0.45), 1), ((0.99, 0.95, 0.3, 0.02, 0.01), 0.49)]
+    ("chances", "depth"), [((0.55, 0.52, 0.51, 0.48, 0.45), 1), ((0.99, 0.95, 0.3, 0.02, 0.01), 58 / 127)]
 )
 def test_doubt_between_up_and_down_is_no_half_pedal(chances, depth):
     logits = torch.logit(torch.tensor([[0.99, 0.99, *chances, 0.01, 0.01]]))

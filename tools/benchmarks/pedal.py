@@ -66,9 +66,10 @@ def _fusion(name: str, recordings: Sequence[Path]) -> None:
         refiner, played = PedalRefiner(), read_performance(path.with_suffix(".mid"))
         stream_file(path, [refiner.add], piano=None, channel=None, gain_db=0, progress=None)
         (depths, chances), within = refiner.detections(), slice(contract.PEDAL_DELAY_FRAMES - 1, None)
+        alone = refiner.outputs()[:, contract.DOWN].astype(np.float64)
         rules = {
-            "one head": depths,
-            "Liang's rule": _liangs(depths, chances),
+            "one head": alone,
+            "Liang's rule": _liangs(alone, chances),
             "as shipped": with_quick_changes(depths, chances, contract.CURRENT.press_threshold),
         }
         true = played.pedal_at(np.arange(0, played.duration_s, HOP_S))[: len(depths[within])] / 127

@@ -1,6 +1,7 @@
 """Only a piano makes notes, and only the pedal reads as pedal. The music is the recorded grands, but for the hall."""
 
 import io
+import itertools
 import subprocess
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,12 +13,13 @@ import soxr
 
 from benchmarks.context import Context, report
 from benchmarks.findings import SOUND_FONTS
+from benchmarks.sampled import measured_take
 from nachklang import Take, analyze_file
 from nachklang.audio.spectra import SAMPLE_RATE
 from nachklang.midi.take_export import take_as_midi
 from nachklang.music.pedal_steps import Steps
 from training.data.banks import build_bank
-from training.data.performances import read_performance
+from training.data.performances import Performance, read_performance
 from training.data.sources import soundfont_samples
 from training.render.instrument import draw_instrument
 from training.render.piano import render
@@ -61,6 +63,19 @@ def _up_in_a_hall(context: Context) -> float:
     return float(np.concatenate(up).mean())
 
 
+def _top_keys(context: Context) -> float:
+    """TimGM6mb's top strings die within a tenth of a second."""
+    cells = list(itertools.product(range(105, 109), (50, 70, 90, 110)))
+    played = Performance(
+        np.array([(1 + at, 1.5 + at, *cell) for at, cell in enumerate(cells)], float), np.empty((0, 2))
+    )
+    midi, sound = context.scratch / "top.mid", context.scratch / "top.wav"
+    midi.write_bytes(take_as_midi(measured_take(played, len(cells) + 2)))
+    subprocess.run(["fluidsynth", "-qni", "-g", "0.6", "-F", sound, SOUND_FONTS[0], midi], check=True)
+    heard = {(round(note.onset_s, 1), note.pitch) for note in analyze_file(sound).notes}
+    return float(np.mean([(onset_s, pitch) in heard for onset_s, _, pitch, _ in played.notes.tolist()]))
+
+
 def run(context: Context) -> None:
     speech, clips = _speech(), context.grand
     report("notes in twenty seconds of speech", len(_heard(context, speech).notes), most=5)
@@ -79,3 +94,4 @@ def run(context: Context) -> None:
     for hz in (432, 446):
         report(f"note F1 lost at {hz} Hz", clean - _note_f1(context, clips, lambda audio: audio, hz / 440), most=0.02)
     report("rendered with no pedal in a 2 s hall: frames read as up", 100 * _up_in_a_hall(context), "%", least=90)
+    report("rendered: strikes of A7 to C8 of TimGM6mb that are heard", 100 * _top_keys(context), "%", least=90)

@@ -62,7 +62,7 @@ def note_decay(path: Path, note: Note, *, channel: int | None = None) -> Decay:
 
 
 def _ringing_db(samples: Array, held_s: float) -> Array:
-    """Free strings raise the floor of the spectrum. The residual's energy, which Liang reads, is mostly the hammer's."""
+    """Free strings raise the floor of the spectrum. The residual that Liang reads is mostly the hammer's."""
 
     def power(from_s: float, until_s: float) -> Array:
         part = samples[round(from_s * SAMPLE_RATE) : round(until_s * SAMPLE_RATE)]

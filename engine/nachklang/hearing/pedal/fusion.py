@@ -1,7 +1,7 @@
 """Join the detector of pedalled stretches with that of presses (Liang 2019, chapter 7).
 
-Liang drops a stretch that begins with no press. Our errors are of the other kind: a quick change of pedal is heard,
-but no single frame of it is surely up. So here a press that is heard inside a stretch divides it.
+Liang drops a stretch that begins with no press. Here such a stretch needs more evidence of its own. And a quick change
+of pedal is often heard though no single frame of it is surely up, so a press that is heard inside a stretch divides it.
 """
 
 import numpy as np
@@ -12,6 +12,32 @@ from nachklang.hearing.pedal.tracker import DEEPEST_UP
 
 _APART_FRAMES = 10
 _LIFT_FRAMES = 3
+_DOWN_BIAS, _MOST_A_FRAME = 0.2, 3.0
+_PRESS_COST, _PRESS_TRUST = 3.0, 4.0
+"""All four are in logits, and were chosen on the validation pieces."""
+
+
+def _logits(chances: NDArray[np.float32]) -> NDArray[np.float64]:
+    bounded = chances.astype(np.float64).clip(1e-4, 1 - 1e-4)
+    return np.asarray(np.log(bounded / (1 - bounded)))
+
+
+def likeliest_course(down: NDArray[np.float32], presses: NDArray[np.float32], silent: NDArray[np.bool_]) -> list[bool]:
+    """Return whether the pedal is down in each frame, from the chances of that and of a press (Viterbi's search).
+
+    A press that was not heard as one costs much, so a moment of doubt in a hall makes none.
+    """
+    gains = np.where(silent, -1e3, (_logits(down) + _DOWN_BIAS).clip(-_MOST_A_FRAME, _MOST_A_FRAME))
+    costs = np.maximum(_PRESS_COST - _PRESS_TRUST * _logits(presses), 0.01)
+    lead, changes = 0.0, []
+    for gain, cost in zip(gains.tolist(), costs.tolist(), strict=True):
+        # `lead` is by how much the best course that ends down beats the best that ends up.
+        changes.append((lead > 0, lead < -cost))
+        lead = min(max(lead, -cost), 0.0) + gain
+    course = [lead > 0]
+    for changed in reversed(changes):
+        course.append(course[-1] != changed[course[-1]])
+    return course[-2::-1]
 
 
 def likely_presses(chances: NDArray[np.float32], threshold: float) -> list[int]:

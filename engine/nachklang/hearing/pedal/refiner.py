@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 import nachklang_models as contract
 from nachklang.hearing.heads import adapted_pedal
 from nachklang.hearing.networks import Frames, session
-from nachklang.hearing.pedal.fusion import with_quick_changes
-from nachklang.hearing.pedal.tracker import PedalTracker
+from nachklang.hearing.pedal.fusion import likeliest_course, with_quick_changes
+from nachklang.hearing.pedal.tracker import Gauge, PedalTracker
 from nachklang.pianos.adaptation import Weights
 
 _CHUNK_FRAMES = 750
@@ -38,11 +38,11 @@ class PedalRefiner:
         return np.concatenate(self._outputs)
 
     def detections(self) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
-        """End the file, and return each frame's depth and its chance of a press, before they are joined."""
-        depths = PedalTracker(self._models.refined_pedal_thresholds).process(
-            self.outputs(), np.concatenate(self._silent)
-        )
-        return depths, np.concatenate(self._presses)
+        """End the file, and return each frame's depth and its chance of a press, before quick changes are put in."""
+        outputs, silent, presses = self.outputs(), np.concatenate(self._silent), np.concatenate(self._presses)
+        if thresholds := self._models.refined_pedal_thresholds:
+            return PedalTracker(thresholds).process(outputs, silent), presses
+        return Gauge().depths(outputs, silent, likeliest_course(outputs[:, contract.DOWN], presses, silent)), presses
 
     def finish(self) -> NDArray[np.float64]:
         """End the file, and return a depth for every frame that was added."""

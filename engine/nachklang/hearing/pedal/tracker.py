@@ -14,20 +14,31 @@ _LEAVES_REST, _RETURNS_TO_REST = 0.33, 0.25
 class PedalTracker:
     def __init__(self, thresholds: tuple[float, float]) -> None:
         self._lift, self._press = thresholds
-        self._down, self._part_way = False, False
+        self._down, self._gauge = False, Gauge()
 
     def process(self, pedal: NDArray[np.float32], silent: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Return each frame's depth. Silence holds no evidence, and reads as up."""
-        depths = np.zeros(len(pedal))
-        for frame, (outputs, nothing) in enumerate(zip(pedal.tolist(), silent.tolist(), strict=True)):
-            self._down = not nothing and outputs[contract.DOWN] >= (self._lift if self._down else self._press)
-            # Where the hysteresis overrules the depth's side, the depth still tells an end from the middle.
-            from_end = 0.0 if nothing else min(outputs[contract.DEPTH], 1 - outputs[contract.DEPTH])
+        down = []
+        for chance, nothing in zip(pedal[:, contract.DOWN].tolist(), silent.tolist(), strict=True):
+            self._down = not nothing and chance >= (self._lift if self._down else self._press)
+            down.append(self._down)
+        return self._gauge.depths(pedal, silent, down)
+
+
+class Gauge:
+    """Shows a depth between the ends only where the dampers are part of the way."""
+
+    def __init__(self) -> None:
+        self._part_way = False
+
+    def depths(self, pedal: NDArray[np.float32], silent: NDArray[np.bool_], down: list[bool]) -> NDArray[np.float64]:
+        shown: list[float] = []
+        for depth, nothing, is_down in zip(pedal[:, contract.DEPTH].tolist(), silent.tolist(), down, strict=True):
+            # Where `down` overrules the depth's side, the depth still tells an end from the middle.
+            from_end = 0.0 if nothing else min(depth, 1 - depth)
             self._part_way = from_end >= (_RETURNS_TO_REST if self._part_way else _LEAVES_REST)
-            if not self._part_way:
-                depths[frame] = self._down
-            elif self._down:
-                depths[frame] = max(outputs[contract.DEPTH], _SHALLOWEST_DOWN)
+            if self._part_way:
+                shown.append(max(depth, _SHALLOWEST_DOWN) if is_down else min(depth, DEEPEST_UP))
             else:
-                depths[frame] = min(outputs[contract.DEPTH], DEEPEST_UP)
-        return depths
+                shown.append(is_down)
+        return np.array(shown, np.float64)
