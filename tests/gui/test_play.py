@@ -16,6 +16,7 @@ from nachklang_gui.play.meters.keyboard import Keyboard
 from nachklang_gui.play.meters.lanes import Lanes
 from nachklang_gui.play.meters.roll import Roll
 from nachklang_gui.shell.hub import Hub
+from nachklang_gui.shell.requests import FirstSteps
 from tests.gui.driving import click, drop, opened, until
 from tests.support import wait_for
 
@@ -89,3 +90,16 @@ def test_the_last_take_is_the_one_that_is_being_recorded(qt, tmp_path):
             end()
             wait_for(lambda: not begun.session.recording, hub.poll)
     assert [(page, take.take.name) for page, take in asked] == [("library", "demo-2.json")]
+
+
+def test_the_demo_is_one_click_away_and_is_followed_in_its_notation(qt):
+    with opened(Settings(), request=FirstSteps()) as window:
+        click(window, "demo")
+        scores = window.front.scores
+        until(lambda: scores.piece and scores.piece.sheet and scores.piece.following.ready)
+        window.hub.listening.again()
+        until(lambda: scores.piece.following.bar == 1 and len(scores.piece.marking.loudness_sone) > 7)
+        assert window.front.live.stage.notation.bar_area(1)
+        assert not scores.piece.marking.wrong
+        click(window, "Back to my piano")
+        assert (scores.piece, window.hub.settings.introduced) == (None, True)

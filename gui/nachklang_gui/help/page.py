@@ -82,6 +82,8 @@ class HelpPage(Page):
         session, self.checks = self.hub.listening.session, []
         setup = session.setup if session and not session.is_over else None
         in_use = [name for name in (setup.source, setup.midi_in) if isinstance(name, str)] if setup else []
+        if self.hub.activities.get("transfer"):
+            in_use += [port for side in ("midi_in", "midi_out") if (port := self.hub.settings.thru.get(side))]
         while (item := self._results.takeAt(0)) and (line := item.widget()):
             line.deleteLater()
 

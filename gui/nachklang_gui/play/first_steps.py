@@ -8,7 +8,6 @@ from functools import partial
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QProgressBar, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
-from nachklang.live.demo import DEMO_AUDIO
 from nachklang.live.level_check import CHECK_S
 from nachklang.live.midi_monitor import keyboards
 from nachklang.live.protocol import NO_INPUT
@@ -51,6 +50,7 @@ class _Choice(Card):
 
 class FirstStepsView(QWidget):
     finished = pyqtSignal(arguments=[])
+    demo_wanted = pyqtSignal(arguments=[])
 
     def __init__(self, hub: Hub) -> None:
         super().__init__()
@@ -61,7 +61,7 @@ class FirstStepsView(QWidget):
         self._number, self._title = label(), label(role="display", stretchy=True)
         self.back, self.skip = button("Back", lambda: self._go(self.step - 1)), button("Skip this step", self._advance)
         self.next = button("Next", self._advance, role="primary")
-        self.demo = button("Just show me the demo", self._play_demo, role="quiet")
+        self.demo = button("Just show me the demo", self.demo_wanted.emit, role="quiet")
         self._steps, self._keyboard, middle = QStackedWidget(), Keyboard(self._scene), QWidget()
         for step in (self._choosing(), self._hearing(), self._checking()):
             self._steps.addWidget(step)
@@ -142,10 +142,6 @@ class FirstStepsView(QWidget):
     def _choose(self, open_it: Callable[[], object]) -> None:
         self._open = open_it
         self.refresh()
-
-    def _play_demo(self) -> None:
-        self._listening.listen_to(DEMO_AUDIO)
-        self.finished.emit()
 
     def _advance(self) -> None:
         if self.step == len(_TITLES) - 1:

@@ -33,7 +33,7 @@ class LiveView(QWidget):
         self._paused_on: object = None
         header = self._header()
         self.practice_bar, self.verdict = PracticeBar(hub, scores), VerdictPanel(scores)
-        self.stage, self.sources = Stage(self.scene), Sources(hub)
+        self.stage, self.sources = Stage(self.scene), Sources(hub, self.opener.add_piano)
         self.stage.notation.bars_picked.connect(self.practice_bar.pick)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
@@ -47,7 +47,7 @@ class LiveView(QWidget):
 
     def _header(self) -> QWidget:
         self.title, opener = ElidedLabel("heading"), self.opener
-        self.own_input = button("Back to my piano", self._listening.return_to_own_input, role="quiet")
+        self.own_input = button("Back to my piano", opener.return_to_own_input, role="quiet")
         self.open_score = menu_button(
             "Score",
             ("Open a score…", "Ctrl+Shift+O", opener.ask_for_score),
@@ -65,11 +65,11 @@ class LiveView(QWidget):
         more = menu_button(
             "More",
             ("Play a recording…", "Ctrl+O", opener.ask_for_recording),
-            ("Play the demo", "", lambda: self._listening.listen_to(DEMO_AUDIO)),
+            ("Play the demo", "", opener.play_demo),
             ("Show more time", "-", lambda: self._zoom(4)),
             ("Show less time", "+", lambda: self._zoom(-4)),
             ("Folder for takes…", "Ctrl+D", opener.ask_for_folder),
-            ("Add your piano…", "Ctrl+A", lambda: self._hub.show("pianos")),
+            ("Add your piano…", "Ctrl+A", opener.add_piano),
         )
         header, buttons = (
             QWidget(),

@@ -8,6 +8,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QFileDialog, QMenu, QPushButton, QWidget
 
 from nachklang.audio.suffixes import AUDIO_SUFFIXES
+from nachklang.live.demo import DEMO_AUDIO, DEMO_SCORE
 from nachklang.review.library.pieces import pieces
 from nachklang.score.reading.files import MIDI_SUFFIXES, SCORE_SUFFIXES
 from nachklang_gui.library.keeping import keep
@@ -56,6 +57,22 @@ class Opener:
         for piece in [each for each in pieces(keep(self._hub).player)[0] if each.can_be_followed][:_MOST_PIECES]:
             request = Practise(score=piece.score, against=piece.teacher, part=piece.part)
             menu.addAction(piece.title[:60].replace("&", "&&"), partial(self._scores.open, request))
+
+    def play_demo(self) -> None:
+        """Its score comes with it, unless another is open."""
+        self._hub.listening.listen_to(DEMO_AUDIO)
+        if not self._scores.piece:
+            self._scores.open(Practise(score=DEMO_SCORE))
+
+    def return_to_own_input(self) -> None:
+        self._hub.listening.return_to_own_input()
+        if self._hub.listening.piece.score == DEMO_SCORE:
+            self._scores.close_piece()
+
+    def add_piano(self) -> None:
+        from nachklang_gui.pianos.requests import AddPiano  # it would lengthen the start
+
+        self._hub.show("pianos", AddPiano())
 
     def use_part(self, number: int) -> None:
         self._change(part=str(number))

@@ -30,6 +30,8 @@ class PlayPage(Page):
                 self.live.hide()
                 self.first_steps = FirstStepsView(self.hub)
                 self.first_steps.finished.connect(self._end_first_steps)
+                self.first_steps.demo_wanted.connect(self.live.opener.play_demo)
+                self.first_steps.demo_wanted.connect(self._end_first_steps)
                 self.column.addWidget(self.first_steps)
                 self.first_steps.show()
                 self.first_steps.begin()

@@ -20,9 +20,9 @@ _ADD_PIANO = ("Add a piano…", object())
 
 
 class Sources(QWidget):
-    def __init__(self, hub: Hub) -> None:
+    def __init__(self, hub: Hub, add_piano: Callable[[], None]) -> None:
         super().__init__()
-        self._hub, listening = hub, hub.listening
+        self._hub, self._add_piano, listening = hub, add_piano, hub.listening
         self._shown: object = None
         self.source, self.channel = Picker("Listen to", 8), Picker("Channel", 6)
         self.midi_in, self.piano = Picker("MIDI keyboard", 6), Picker("Your piano", 6)
@@ -69,7 +69,7 @@ class Sources(QWidget):
         if value is _LOOK_AGAIN[1]:
             self._hub.scan_devices()
         elif value is _ADD_PIANO[1]:
-            self._hub.show("pianos")
+            self._add_piano()
         else:
             use(value)
 

@@ -56,6 +56,7 @@ class Hub(QObject):
         self.settings = settings
         """Change its fields freely: they are saved within a moment."""
         self.devices = Devices()
+        self.activities: dict[PageName, str] = {}
         self.problems: dict[str, Problem] = {}
         self._saved = deepcopy(settings)
         self._scan = DeviceScan(audio=True)
@@ -85,7 +86,9 @@ class Hub(QObject):
 
     def show_activity(self, page: PageName, text: str) -> None:
         """Say in the rail, in a word such as "on" or "40%", what a page has going on. An empty text clears it."""
-        self.activity_changed.emit(page, text)
+        if text != self.activities.get(page, ""):
+            self.activities[page] = text
+            self.activity_changed.emit(page, text)
 
     def scan_devices(self) -> None:
         """`devices_changed` follows. The window does this at its start and on F5."""

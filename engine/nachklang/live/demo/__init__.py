@@ -3,3 +3,4 @@
 from pathlib import Path
 
 DEMO_AUDIO = Path(__file__).with_name("demo.ogg")
+DEMO_SCORE = DEMO_AUDIO.with_suffix(".musicxml")
