@@ -28,7 +28,7 @@ def _free_name() -> str:
 
 
 class Guide(QWidget):
-    left = pyqtSignal()
+    left = pyqtSignal(arguments=[])
     saved = pyqtSignal(str, list, arguments=["name", "lines"])
 
     def __init__(self, hub: Hub, title: str, name: str | None) -> None:
@@ -83,6 +83,10 @@ class Guide(QWidget):
     @property
     def piano_name(self) -> str:
         return self.name.text().strip()
+
+    @property
+    def uses_microphone(self) -> bool:
+        return False
 
     def name_is_free(self) -> bool:
         """If it is not, say why."""

@@ -15,6 +15,7 @@ from nachklang_gui.pianos.sweep_guide import LiveSweepGuide, SoftwareGuide
 from nachklang_gui.pianos.table_guide import TableGuide
 from nachklang_gui.pianos.ways import Way, Ways
 from nachklang_gui.shell.hub import Hub
+from nachklang_gui.shell.input_loan import InputLoan
 from nachklang_gui.shell.page import Page
 from nachklang_gui.shell.watch import Watch
 
@@ -24,6 +25,7 @@ class PianosPage(Page):
         super().__init__(hub)
         self.shelf, self.ways, self._stack = Shelf(hub), Ways(), QStackedWidget()
         self.guide: Guide | None = None
+        self._loan = InputLoan(hub)
         self.shelf.add_wanted.connect(lambda: self.open(AddPiano()))
         self.shelf.resume_wanted.connect(self._resume)
         self.shelf.learning_wanted.connect(lambda name: self.open(LearnFromPlaying(name)))
@@ -76,6 +78,7 @@ class PianosPage(Page):
         self._bring_up(guide)
 
     def _poll(self) -> None:
+        self._loan.keep(bool(self.guide and self.guide.uses_microphone))
         if self.guide:
             self.guide.poll()
         self.hub.show_activity("pianos", self.guide.activity if self.guide else "")
@@ -97,6 +100,7 @@ class PianosPage(Page):
 
     def _end_guide(self) -> None:
         self.hub.release("piano guide")
+        self._loan.keep(False)
         self.hub.show_activity("pianos", "")
         if self.guide:
             self._stack.removeWidget(self.guide)

@@ -72,13 +72,16 @@ class PlayingGuide(Guide):
     def _is_saved_piano(self) -> bool:
         return self.piano_name in piano_names() and self.piano_name not in BUILTIN_NAMES
 
+    @property
+    def uses_microphone(self) -> bool:
+        return self.session is not None
+
     def proceed(self) -> None:
         if self.session and self.session.wants_recording:
             self.session.record(None)
         elif self._is_saved_piano or self.name_is_free():
             say(self.status, f"This improves your piano “{self.piano_name}”." * self._is_saved_piano)
             if not self.session:
-                self.hub.listening.suspend()
                 source, channel = self.microphone.value
                 self.session = LiveSession(
                     Setup(source=source, channel=channel, midi_in=self.port.value, audible=False)
@@ -192,4 +195,3 @@ class PlayingGuide(Guide):
         if self.session:
             self.session.close()
         self.session = None
-        self.hub.listening.resume()

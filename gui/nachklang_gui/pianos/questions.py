@@ -16,7 +16,7 @@ _Key = Qt.Key
 
 
 class Questions(QWidget):
-    answered = pyqtSignal()
+    answered = pyqtSignal(arguments=[])
     """Also when an answer is taken back."""
 
     def __init__(self, test: ListeningTest, player: TonePlayer) -> None:

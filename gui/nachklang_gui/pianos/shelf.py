@@ -27,7 +27,7 @@ from nachklang_gui.widgets.panels import Card, EmptyState
 
 
 class Shelf(QWidget):
-    add_wanted = pyqtSignal()
+    add_wanted = pyqtSignal(arguments=[])
     resume_wanted = pyqtSignal(str, arguments=["name"])
     learning_wanted = pyqtSignal(str, arguments=["name"])
 

@@ -145,10 +145,9 @@ class LiveSweepGuide(_SweepGuide):
         self._begun, self.hub.settings.thru["midi_out"] = self.piano_name, self.port.value
         return LivePiano(self.port.value, *self.microphone.value, self._folder())
 
-    def proceed(self) -> None:
-        super().proceed()
-        if self.session and not self.hub.listening.is_suspended:
-            self.hub.listening.suspend()
+    @property
+    def uses_microphone(self) -> bool:
+        return bool(self.session and self.session.status.stage != "failed")
 
     def show_status(self, status: Status, *, changed: bool) -> None:
         self._level.show_level(InputLevel(status.level.peak_db) if status.level else InputLevel())
@@ -165,10 +164,6 @@ class LiveSweepGuide(_SweepGuide):
         set_aside(self._folder())
         self.show_ready()
         self.go.setFocus()
-
-    def stop(self) -> None:
-        super().stop()
-        self.hub.listening.resume()
 
 
 class SoftwareGuide(_SweepGuide):
@@ -197,7 +192,7 @@ class SoftwareGuide(_SweepGuide):
     def _offer(self) -> None:
         plugins = [(path.stem, path) for path in installed_plugins()]
         self.plugin.offer([*plugins, _OTHER], self._plugin, self._plugin.stem if self._plugin else "Choose…")
-        self.preset.offer([("None", None), _OTHER], self._preset, self._preset and self._preset.stem)
+        self.preset.offer([("None", None), _OTHER], self._preset, self._preset.stem if self._preset else None)
         self.inner.offer([(name, name) for name in self._inner_names], self._inner)
         if field := self.inner.parentWidget():
             field.setVisible(bool(self._inner_names))

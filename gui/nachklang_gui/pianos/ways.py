@@ -36,7 +36,7 @@ _WAYS: dict[Way, tuple[str, str, str, str]] = {
 
 class Ways(QWidget):
     chosen = pyqtSignal(str, arguments=["way"])
-    left = pyqtSignal()
+    left = pyqtSignal(arguments=[])
 
     def __init__(self) -> None:
         super().__init__()

@@ -27,7 +27,7 @@ _SLIDERS = {
 
 
 class Choices(QWidget):
-    changed = pyqtSignal()
+    changed = pyqtSignal(arguments=[])
     source: Profile | None
     target: Profile
 
@@ -78,11 +78,14 @@ class Choices(QWidget):
 
     def _load_remembered(self) -> None:
         """A piano may have been renamed or deleted. The first built-in one then stands in for it."""
-        names = [self._remembered.get("source", ""), self._remembered.get("target", "")]
+        source, target = self._remembered.get("source", ""), self._remembered.get("target", "")
+        if not target:
+            source, target = BUILTIN_NAMES
         try:
-            self.choose(*(names if names[1] else BUILTIN_NAMES))  # type: ignore[arg-type]
+            self.choose(source, target)
         except NachklangError:
-            self.choose(*(name if not name or _opens(name) else BUILTIN_NAMES[0] for name in names))  # type: ignore[arg-type]
+            source, target = (name if not name or _opens(name) else BUILTIN_NAMES[0] for name in (source, target))
+            self.choose(source, target)
 
     def _slider(self, field: str) -> QVBoxLayout:
         slider = self.sliders[field] = QSlider(Qt.Orientation.Horizontal)

@@ -72,7 +72,7 @@ class FidelityView(Canvas):
             place = QRectF(plot.left() + time_s / length_s * plot.width(), plot.bottom() + 6, 0, 16)
             write(painter, place, clock_text(time_s), theme.faint, 12)
         _, stretches, counts = np.unique(
-            (fidelity.times_s / length_s * _STRETCHES).astype(int), return_inverse=True, return_counts=True
+            (fidelity.times_s / length_s * (_STRETCHES - 0.01)).astype(int), return_inverse=True, return_counts=True
         )
         across = np.bincount(stretches, fidelity.times_s) / counts / length_s
         for levels_db, pen in (

@@ -107,9 +107,9 @@ class FilesPanel(QWidget):
                 file.copy, file.piano, file.fidelity = copy, target.name, fidelity(result, source, target, shaping)
                 file.text = f"Saved as “{copy.name}”."
                 if result.compressed > len(result.strikes) / 20:
-                    file.text += f" {result.compressed} notes were beyond the piano's range; less contrast would help."
+                    file.text += " Many notes are beyond the range; try less contrast."
                 if result.unplayable:
-                    file.text += f" {result.unplayable} notes are on keys that do not sound."
+                    file.text += " Some notes are on keys that do not sound."
 
             file.table = table
             self._job = Job(convert, partial(self._ended, file), partial(self._ended, file))

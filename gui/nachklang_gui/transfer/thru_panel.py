@@ -1,5 +1,6 @@
 """Playing through: the two ports, the notes that pass, and the test phrase."""
 
+import sys
 import time
 from functools import partial
 
@@ -13,6 +14,7 @@ from nachklang.transfer.session import ThruSession
 from nachklang.transfer.table import TransferTable
 from nachklang.transfer.thru import Wiring
 from nachklang_gui.shell.hub import Hub
+from nachklang_gui.shell.input_loan import InputLoan
 from nachklang_gui.shell.watch import Watch
 from nachklang_gui.transfer.choices import Choices
 from nachklang_gui.transfer.views import FADE_S, KeyCurve, Traffic, VelocityKeyboard
@@ -28,6 +30,7 @@ class ThruPanel(QWidget):
         super().__init__()
         self._hub, self._choices, self._picks = hub, choices, hub.settings.thru
         self.session, self.traffic = ThruSession(choices.table), Traffic()
+        self._loan = InputLoan(hub)
         self._phrase: PhrasePlayer | None = None
         self._struck_at = self._drawn_at = 0.0
         self._build()
@@ -163,6 +166,9 @@ class ThruPanel(QWidget):
     def _poll(self) -> None:
         """Whichever page is showing."""
         session = self.session
+        # On Windows a port that the Play page has open cannot be opened again.
+        shared = self._hub.settings.midi_in == self._picks.get("midi_in")
+        self._loan.keep(sys.platform == "win32" and self._is_on and shared)
         if strikes := session.poll():
             self._struck_at = time.perf_counter()
             self.traffic.strikes.update((strike.pitch, (strike, self._struck_at)) for strike in strikes)

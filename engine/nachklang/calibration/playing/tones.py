@@ -6,9 +6,9 @@ fitted in turn by multiplicative updates, as in non-negative matrix factorisatio
 their neighbours, so a key that is seldom played, or never alone, is still heard rightly.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -56,7 +56,7 @@ class _Axis:
 
     def shares(self, values: ArrayLike) -> tuple[NDArray[np.int64], Array]:
         """Return the two knots around each value, and their weights."""
-        places = np.interp(values, self.knots, np.arange(len(self.knots)))
+        places = np.interp(np.asarray(values, float), self.knots, np.arange(len(self.knots)))
         low = np.minimum(places.astype(int), len(self.knots) - 2)
         return np.column_stack([low, low + 1]), np.column_stack([low + 1 - places, places - low])
 
@@ -68,9 +68,10 @@ class _Factor:
         self._axes = keys, other
         sizes = len(keys.knots), len(other.knots), _BAND_COUNT
         costs = keys.cost(), other.cost(), _Axis(range(_BAND_COUNT), slope_cost=9).cost()
-        self._cost = 1e-3 * np.eye(np.prod(sizes))
+        self._cost = 1e-3 * np.eye(math.prod(sizes))
         for axis, cost in enumerate(costs):
-            self._cost += reduce(np.kron, [cost if n == axis else np.eye(size) for n, size in enumerate(sizes)])
+            before, after = np.eye(math.prod(sizes[:axis])), np.eye(math.prod(sizes[axis + 1 :]))
+            self._cost += np.kron(np.kron(before, cost), after)
         self.logs = np.zeros((sizes[0] * sizes[1], _BAND_COUNT))
 
     def reader(self, keys: ArrayLike, others: ArrayLike) -> sparse.csr_array:
