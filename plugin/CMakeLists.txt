@@ -67,6 +67,7 @@ endif()
 # Our own code is a target apart, so that it can have stricter warnings than JUCE's. It is compiled as one file, since
 # most of the time goes on JUCE's headers.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/lv2_[a-z]*\\.cpp$")
 if(WIN32)
     list(FILTER sources EXCLUDE REGEX "_posix\\.cpp$")
     # The macros of windows.h must not reach the other files.
@@ -90,6 +91,15 @@ else()
 endif()
 target_compile_options(nachklang_glue PRIVATE ${warnings})
 target_sources(Nachklang PRIVATE $<TARGET_OBJECTS:nachklang_glue>)
+
+if(LV2 IN_LIST formats)
+    target_sources(Nachklang_LV2 PRIVATE src/formats/lv2_position.cpp)
+    list(FILTER wrappers INCLUDE REGEX "_LV2\\.")
+    set_property(SOURCE ${wrappers} APPEND PROPERTY COMPILE_DEFINITIONS lv2_descriptor=juce_lv2_descriptor)
+    add_custom_command(TARGET Nachklang_LV2 POST_BUILD VERBATIM
+        COMMAND "${CMAKE_COMMAND}" "-DBUNDLE=$<TARGET_FILE_DIR:Nachklang_LV2>" "-DURI=${lv2_uri}"
+                -P "${CMAKE_CURRENT_SOURCE_DIR}/lv2_position.cmake")
+endif()
 
 if(NACHKLANG_TESTS AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
     add_executable(lv2_host "${PROJECT_SOURCE_DIR}/tests/plugin/lv2_host.cpp")

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "audio/listener.h"
-#include "audio/vst3_buses.h"
+#include "formats/vst3_buses.h"
 #include "parameters.h"
 #include "state.h"
 #include "transfer/remapper.h"

@@ -2,10 +2,10 @@
 //
 //     lv2_host LIBRARY SOUND STATE [churn]
 //
-// It plays SOUND (mono float32 at 48 kHz) in real time with a MIDI note in every block, once the plugin is listening.
-// STATE holds the text that the plugin would save. For each block it prints the nanoseconds, allocations and waits.
-// With `churn`, another thread meanwhile saves and restores the state, and makes, bounces and deletes
-// other instances.
+// It plays SOUND (mono float32 at 48 kHz) in real time with a MIDI note and a position in every block, once the plugin
+// is listening. STATE holds the text that the plugin would save. For each block it prints the nanoseconds, allocations
+// and waits. With `churn`, another thread meanwhile saves and restores the state, and makes, bounces and deletes other
+// instances.
 
 #include <dlfcn.h>
 #include <sys/resource.h>
@@ -29,6 +29,7 @@
 #include <lv2/options/options.h>
 #include <lv2/patch/patch.h>
 #include <lv2/state/state.h>
+#include <lv2/time/time.h>
 #include <lv2/urid/urid.h>
 
 static thread_local long allocations = 0;
@@ -93,7 +94,7 @@ public:
             bounded{LV2_BUF_SIZE__boundedBlockLength, nullptr};
         const LV2_Feature* features[]{&mapping, &optioned, &bounded, nullptr};
         handle = plugin.instantiate(&plugin, sampleRate, "", features);
-        void* ports[]{sound, sound, left, right, &input, &output, &latency, &freewheeling};
+        void* ports[]{sound, sound, left, right, &input, &output, &latency, &freewheeling, &enabled, &positions};
         for (uint32_t port = 0; port < std::size(ports); ++port)
             plugin.connect_port(handle, port, ports[port]);
         plugin.activate(handle);
@@ -130,6 +131,18 @@ public:
             uint8_t bytes[3];
         } note{{{0}, {3, midiType}}, {0x91, uint8_t(21 + velocity % 88), velocity}};
         lv2_atom_sequence_append_event(&input.sequence, sizeof input.events, &note.event);
+        positions.sequence.atom = {sizeof(LV2_Atom_Sequence_Body), sequenceType};
+        struct {
+            LV2_Atom_Event event;
+            LV2_Atom_Object_Body object;
+            LV2_Atom_Property_Body speedKey;
+            float speed, padding;
+        } rolling{{{0}, {32, urid(LV2_ATOM__Object)}},
+                  {0, urid(LV2_TIME__Position)},
+                  {urid(LV2_TIME__speed), 0, {4, urid(LV2_ATOM__Float)}},
+                  1,
+                  0};
+        lv2_atom_sequence_append_event(&positions.sequence, sizeof positions.events, &rolling.event);
         output.sequence.atom.size = sizeof output.events;
 
         const long allocationsBefore = allocations, waitsBefore = waits();
@@ -162,11 +175,11 @@ private:
     const LV2_Descriptor& plugin;
     LV2_Handle handle;
     const LV2_URID sequenceType = urid(LV2_ATOM__Sequence), midiType = urid(LV2_MIDI__MidiEvent);
-    float left[blockFrames]{}, right[blockFrames]{}, latency = 0;
+    float left[blockFrames]{}, right[blockFrames]{}, latency = 0, enabled = 1;
     struct alignas(8) {
         LV2_Atom_Sequence sequence;
         char events[16384];
-    } input{}, output{};
+    } input{}, output{}, positions{};
 };
 
 } // namespace

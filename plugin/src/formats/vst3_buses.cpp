@@ -1,4 +1,4 @@
-#include "audio/vst3_buses.h"
+#include "formats/vst3_buses.h"
 
 #include <pluginterfaces/vst/ivstaudioprocessor.h>
 
