@@ -1,6 +1,7 @@
 """The backend's ties to the process that started it."""
 
 import os
+import sys
 import threading
 import time
 
@@ -24,6 +25,8 @@ def end_with_host() -> None:
 
     On Windows a parent's id never changes. There the plugin puts this process in a job, which ends with the host.
     """
+    if sys.platform == "win32":
+        return
     host = os.getppid()
 
     def watch() -> None:
