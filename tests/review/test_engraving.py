@@ -5,7 +5,7 @@ from lxml import etree
 
 from nachklang.review.page.engraving import Engraver
 from nachklang.review.page.notation import tidy
-from tests.score.writing import BACKWARD, musicxml, part, score_of, tune
+from tests.score.writing import BACKWARD, musicxml, note, part, score_of, tune
 
 HUGE = "200000000"
 PLAIN = musicxml(part(*(bar + BACKWARD for bar in tune(1, 2))))
@@ -28,3 +28,12 @@ def test_absurd_counts_are_ignored_and_no_engraver_is_left(tmp_path):
 @pytest.mark.parametrize("tag", ["<staff>", "<duration>"])
 def test_what_would_never_end_is_not_engraved(tag):
     assert not tidy(etree.fromstring(PLAIN.replace(tag, tag + HUGE, 1).encode()))
+
+
+def test_notes_are_given_the_lengths_that_a_file_leaves_unnamed():
+    root = etree.fromstring(musicxml(part(note("C4", 6) + note("D4", 1))).encode())
+    assert tidy(root)
+    assert [(each.findtext("type"), len(each.findall("dot"))) for each in root.iter("note")] == [
+        ("half", 1),
+        ("eighth", 0),
+    ]

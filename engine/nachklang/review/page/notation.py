@@ -10,6 +10,12 @@ from nachklang.score.reading.measures import number_in, whole_number
 from nachklang.score.score import beat_of
 
 _FLAGGED = ("eighth", "16th", "32nd", "64th", "128th")
+_LENGTHS = {
+    4 / 2**halved * (2 - 0.5**dots): (name, dots)
+    for halved, name in enumerate(("whole", "half", "quarter", *_FLAGGED))
+    for dots in range(3)
+}
+"""For a length in quarters, its note and how many dots that has."""
 _MOST_STAVES, _LONGEST_Q = 64, 1000
 _LARGEST = {"staff-lines": 11, "multiple-rest": 200, "measure-repeat": 8, "tremolo": 8, "fifths": 7, "beats": 99}
 """Verovio does something this many times, so a slip of the keyboard would keep it busy for hours."""
@@ -22,6 +28,7 @@ def tidy(root: Element) -> bool:
         return False
     _limit_counts(root)
     for part in parts:
+        _name_lengths(part)
         if part.find("measure/note/beam") is None:
             _beam_by_beat(part)
     if len(parts) == 1:
@@ -62,6 +69,18 @@ def _limit_counts(root: Element) -> None:
 
 def _whole(element: Element, path: str, default: int) -> int:
     return whole_number(element.findtext(path), 0) or default
+
+
+def _name_lengths(part: Element) -> None:
+    divisions = 1
+    for element in part.iter("attributes", "note"):
+        if element.tag == "attributes":
+            divisions = _whole(element, "divisions", divisions)
+        elif element.find("type") is None and element.find("pitch") is not None:
+            name, dots = _LENGTHS.get(_whole(element, "duration", 0) / divisions, (None, 0))
+            if name:
+                etree.SubElement(element, "type").text = name
+                element.extend(etree.Element("dot") for _ in range(dots))
 
 
 def _beam_by_beat(part: Element) -> None:

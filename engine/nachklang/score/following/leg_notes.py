@@ -51,17 +51,9 @@ class LegNotes:
         self.written, self.visit, shift_s = np.concatenate(written), np.concatenate(visits), np.concatenate(shifts_s)
         self.notes = [rows.score.notes[index] for index in self.written.tolist()]
         self.written_s, self._ends_s = columns.note_s[self.written] + shift_s, columns.end_s[self.written] + shift_s
-        self._keys, self._left, self._part, self._either, self._grace, self._ornamented = (
-            column[self.written]
-            for column in (
-                columns.pitch,
-                columns.left,
-                columns.part,
-                columns.either_hand,
-                columns.grace,
-                columns.ornamented,
-            )
-        )
+        self._keys, self._part = columns.pitch[self.written], columns.part[self.written]
+        self._left, self._either = columns.left[self.written], columns.either_hand[self.written]
+        self._grace, self._ornamented = columns.grace[self.written], columns.ornamented[self.written]
         self._free = self._grace | self._ornamented | columns.rolled[self.written]
         self.excuses: list[Excuse | None] = [note.optional for note in self.notes]
         self.owed = ~columns.optional[self.written]

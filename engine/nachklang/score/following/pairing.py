@@ -11,16 +11,16 @@ def pair_by_time(keys: Ints, due_s: Floats, slack_s: Floats, pitches: Ints, onse
     played = np.full(len(keys), -1)
     for key in np.intersect1d(keys, pitches):
         rows, strikes = np.flatnonzero(keys == key), np.flatnonzero(pitches == key)
-        pairs = _best_chain(due_s[rows], slack_s[rows], onsets_s[strikes])
+        due, slack, struck = due_s[rows], slack_s[rows], onsets_s[strikes]
+        firsts, lasts = np.searchsorted(struck, due - slack), np.searchsorted(struck, due + slack)
+        pairs = _best_chain(due, slack, struck, firsts, lasts, np.empty((int((lasts - firsts).sum()), 3), np.int64))
         played[rows[pairs >= 0]] = strikes[pairs[pairs >= 0]]
     return played
 
 
 @njit(cache=True)
-def _best_chain(due_s: Floats, slack_s: Floats, onsets_s: Floats) -> Ints:
-    """Find the heaviest chain of pairs that do not cross. Only pairs within the slack are looked at."""
-    firsts, lasts = np.searchsorted(onsets_s, due_s - slack_s), np.searchsorted(onsets_s, due_s + slack_s)
-    links = np.empty((int((lasts - firsts).sum()), 3), np.int64)
+def _best_chain(due_s: Floats, slack_s: Floats, onsets_s: Floats, firsts: Ints, lasts: Ints, links: Ints) -> Ints:
+    """Find the heaviest chain of pairs that do not cross. Each note looks only from its first strike to its last."""
     # The best chain among the strikes before each index, and its last link. Both are valid up to `reach`.
     weights, ends = np.zeros(len(onsets_s) + 1), np.full(len(onsets_s) + 1, -1)
     count = reach = 0
@@ -30,7 +30,7 @@ def _best_chain(due_s: Floats, slack_s: Floats, onsets_s: Floats) -> Ints:
             weights[reach], ends[reach] = weights[reach - 1], ends[reach - 1]
         for strike in range(lasts[row] - 1, firsts[row] - 1, -1):
             weight = weights[strike] + 1 - abs(onsets_s[strike] - due_s[row]) / (slack_s[row] + 0.05)
-            links[count] = row, strike, ends[strike]
+            links[count, 0], links[count, 1], links[count, 2] = row, strike, ends[strike]
             for later in range(strike + 1, reach + 1):
                 if weight > weights[later]:
                     weights[later], ends[later] = weight, count

@@ -146,8 +146,10 @@ def _marked_loudness(dynamics: Sequence[Dynamic]) -> Curve:
             points.append((dynamic.start_q, now))
             continue
         follows_on = bool(points) and dynamic.start_q - points[-2][0] < 1
-        start = marked if (now - marked) * way > _STEP / 2 and not follows_on else now
+        start = now if follows_on or (way < 0 and now > marked) else marked
         now = min(max(start + way * _STEP, 0.0), 1.0)
+        if not dynamic.text:  # a hairpin shapes a phrase, and many in a row do not add up
+            now = min(max(now, marked - _STEP / 2), max(marked + _STEP, start))
         coming = levels[bisect_right(levels_q, dynamic.start_q) :][:1]
         if coming and coming[0].start_q <= dynamic.end_q + 1 and (_level(coming[0].kind) - start) * way > 0:
             now = _level(coming[0].kind)

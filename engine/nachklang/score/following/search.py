@@ -70,13 +70,16 @@ _SHORT_TAKE_NOTES, _SHORT_TAKE_WIDTH = 32, 1000
 _NOTES_AT_ONCE = 256
 _COST_BINS = 512
 
+_inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+"""For what only compiled code calls. The ways in from Python would take much of the first run's compiling."""
 
-@njit(cache=True)
+
+@_inner
 def _has(keys: Ints, pitch: int) -> bool:
     return bool(keys[pitch >> 6] >> (pitch & 63) & 1)
 
 
-@njit(cache=True)
+@_inner
 def _meant(keys: Ints, pitch: int, tolerant: bool) -> int:
     """Return the one of some keys that a strike stands for, or -1."""
     if _has(keys, pitch):
@@ -86,12 +89,12 @@ def _meant(keys: Ints, pitch: int, tolerant: bool) -> int:
     return pitch + 12 if tolerant and pitch + 12 < 128 and _has(keys, pitch + 12) else -1
 
 
-@njit(cache=True)
+@_inner
 def _key_cost(needed: Ints, meant: int, pitch: int) -> float:
     return _OCTAVE_COST * (meant != pitch) + _OPTIONAL_COST * (not _has(needed, meant))
 
 
-@njit(cache=True)
+@_inner
 def _count(keys: Ints, among: Ints) -> int:
     count = 0
     for half in range(2):
@@ -102,13 +105,13 @@ def _count(keys: Ints, among: Ints) -> int:
     return count
 
 
-@njit(cache=True)
+@_inner
 def _spread_cost(after_s: float) -> float:
     """The notes of a chord come within some 30 ms, unless it is rolled."""
     return 0.9 * math.log1p((after_s / 0.06) ** 2)
 
 
-@njit(cache=True)
+@_inner
 def _timing_cost(waited_s: float, expected_s: float, sure: float) -> float:
     error = math.log((max(waited_s, 0.0) + 0.06) / (expected_s + 0.06))
     return min(1.5 * math.log1p((error / (0.9 - 0.6 * sure)) ** 2), 4.0 if error > 0 else 6.0) + 0.5 * (1 - sure)
@@ -120,7 +123,7 @@ def tempo_of(guess: np.void) -> float:
     return float((guess["played_s"] + 0.02) / (guess["written_s"] + 0.02))
 
 
-@njit(cache=True)
+@_inner
 def _claim(found: Guesses, count: int, slots: Ints, chord: int, cost: float) -> tuple[int, int]:
     """Return where to write a guess, or -1 if the chord has a better one; and how many guesses there then are."""
     slot = slots[chord]
@@ -130,18 +133,18 @@ def _claim(found: Guesses, count: int, slots: Ints, chord: int, cost: float) -> 
     return (slot if slot >= 0 and cost < found[slot]["cost"] else -1), count
 
 
-@njit(cache=True)
+@_inner
 def _leap_cost(pause_s: float) -> float:
     return _LEAP_COST + (_LEAP_AFTER_PAUSE_COST - _LEAP_COST) * min(max(pause_s - 0.3, 0.0), 1.0)
 
 
-@njit(cache=True)
+@_inner
 def _place_cost(to_s: float, from_s: float) -> float:
     """Of two passages that are alike, a player more likely goes to the nearer, and back rather than on."""
     return 0.3 * math.log1p(abs(to_s - from_s) / 2) + (1.0 if to_s > from_s > 0 else 0.0)
 
 
-@njit(cache=True)
+@_inner
 def _stay(
     tables: Tables, guesses: Guesses, pitch: int, time_s: float, tolerant: bool, found: Guesses, slots: Ints
 ) -> int:
@@ -178,14 +181,14 @@ def _stay(
     return count
 
 
-@njit(cache=True)
+@_inner
 def _enter(new: np.void, chord: int, at_s: float, keys: Ints, pitch: int, time_s: float) -> None:
     new["chord"], new["seen_s"], new["entered_s"] = chord, at_s, time_s
     new["due"][0], new["due"][1] = keys[0], keys[1]
     new["due"][pitch >> 6] &= ~(1 << (pitch & 63))
 
 
-@njit(cache=True)
+@_inner
 def _step(
     tables: Tables, guesses: Guesses, pitch: int, time_s: float, tolerant: bool, found: Guesses, slots: Ints, count: int
 ) -> int:
@@ -228,7 +231,7 @@ def _step(
     return count
 
 
-@njit(cache=True)
+@_inner
 def _starts(ahead: Ints, holders: Ints, middle: int, reach: int, coming: Ints, most: int) -> Ints:
     """Return the `holders` after which all the `coming` keys follow, or all but one.
 
@@ -249,7 +252,7 @@ def _starts(ahead: Ints, holders: Ints, middle: int, reach: int, coming: Ints, m
     return starts[:count]
 
 
-@njit(cache=True)
+@_inner
 def _advance(
     tables: Tables,
     guesses: Guesses,
@@ -294,7 +297,7 @@ def _advance(
     return count
 
 
-@njit(cache=True)
+@_inner
 def _prune(found: Guesses, count: int, slots: Ints, kept: Guesses) -> int:
     """Copy the best guesses, and LOST, into `kept`, and return how many there are. A counting sort orders them."""
     best = 0

@@ -145,7 +145,7 @@ def _pitch(entry: Entry, clef: Clef) -> tuple[int, Spelling]:
 
 
 def _signs(entry: Entry) -> tuple[set[str], list[tuple[str, str]]]:
-    signs, slurs = {tag for tag in ("chord", "time-modification") if tag in entry.children}, []
+    signs, slurs = entry.children.keys() & {"chord", "time-modification"}, []
     if "tie" in entry.children:
         signs |= {f"tied {tie.get('type')}" for tie in entry.element.iterchildren("tie")}
     for notations in entry.element.iterchildren("notations") if "notations" in entry.children else ():
