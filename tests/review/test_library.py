@@ -110,6 +110,8 @@ def test_a_finding_goes_only_with_a_take_that_plays_its_bar_and_hand(piece, scor
     assert standing.takes[-1].summary.tempo_bpm == pytest.approx(100, abs=1)
     add(midi("again.mid", moved(in_time(score), (5, 3, "right"), by=1), 5))
     assert (left(piece), progress(piece).gone) == ([(4,)], ())
+    add(midi("other-hand.mid", moved(in_time(score), (5, 3, "left"), by=1), 4))
+    assert (left(piece), progress(piece).gone) == ([(4,)], ())
 
 
 def test_practice_is_remembered(piece):

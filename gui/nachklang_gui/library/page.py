@@ -44,6 +44,7 @@ class LibraryPage(Page):
         view.takes.opened.connect(self._open_take)
         view.findings.practise.connect(lambda finding: self.practise(self._chosen_piece, finding))
         self.review.practise.connect(lambda finding: self.practise(self._reviewed, finding))
+        self.review.score_wanted.connect(lambda: self._reviewed and self.overview.editing.choose_score(self._reviewed))
         self.review.stepped.connect(self._step)
         self.review.closed.connect(self._close_review)
 
@@ -176,6 +177,7 @@ class LibraryPage(Page):
             self._reviewed = outcome.piece
             self._stack.setCurrentWidget(self.review)
             self.review.show_page(outcome.shown)
+            self.review.add_score.setVisible(bool(outcome.take and outcome.piece and not outcome.piece.can_be_followed))
             for steps, each in ((-1, self.review.earlier), (1, self.review.later)):
                 each.setEnabled(bool(outcome.take and self.overview.piece_view.takes.neighbour(steps)))
         elif asked and self.is_reviewing:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 class ReviewView(QWidget):
     closed = pyqtSignal()
+    score_wanted = pyqtSignal()
     stepped = pyqtSignal(int, arguments=["takes"])
     practise = pyqtSignal(object, arguments=["finding"])
 
@@ -40,13 +41,15 @@ class ReviewView(QWidget):
         self._quiet = ExitStack()
         self.back = button("← Library", self.closed.emit, "Esc", "Back to the library")
         self.title = ElidedLabel("heading")
+        self.add_score = button("Add the score…", self.score_wanted.emit, role="primary")
         self.earlier = button("Earlier take", lambda: self.stepped.emit(-1), "Alt+Left")
         self.later = button("Later take", lambda: self.stepped.emit(1), "Alt+Right")
         self.save = button("Save page…", self._save, "Ctrl+S", "Save one file, with the sound, to open in any browser")
         self.outside = button("Open it in your browser", self._open_outside, role="primary")
         self.notice = EmptyState("", "", self.outside, icon="library")
         self._stack = QStackedLayout()
-        bar, column = row(self.back, self.title, self.earlier, self.later, self.save), QVBoxLayout(self)
+        bar = row(self.back, self.title, self.add_score, self.earlier, self.later, self.save)
+        column = QVBoxLayout(self)
         bar.setStretchFactor(self.title, 1)
         column.setContentsMargins(0, 0, 0, 0)
         column.addLayout(bar)
@@ -104,6 +107,7 @@ class ReviewView(QWidget):
             self._file.unlink(missing_ok=True)
         self._quiet.close()
         self.shown = self._file = None
+        self.add_score.hide()
         for each in (self.save, self.earlier, self.later):
             each.setEnabled(False)
 

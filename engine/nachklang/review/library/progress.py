@@ -82,12 +82,15 @@ def _after_take(standings: list[Standing], kept: Kept) -> list[Standing]:
     after = [Standing(finding=finding, take=kept) for finding in now.findings]
     for each in standings:
         finding, before = each.finding, each.take.summary
-        if again := {bar for new in now.findings if new.is_like(finding) for bar in new.bars}:
+        has_the_hand = now.hand in (None, finding.hand or before.hand)
+        # Wrong notes have not gone from a bar if they have only changed hands.
+        like = replace(finding, hand=None) if has_the_hand else finding
+        if again := {bar for new in now.findings if new.is_like(like) for bar in new.bars}:
             # The new finding speaks for the bars that were played, and the old one for any others.
             rest = tuple(bar for bar in finding.bars if bar not in played | again)
             if rest and not each.gone_at:
                 after.append(replace(each, finding=replace(finding, bars=rest, text="")))
-        elif each.gone_at or not played.issuperset(finding.bars) or now.hand not in (None, finding.hand or before.hand):
+        elif each.gone_at or not played.issuperset(finding.bars) or not has_the_hand:
             after.append(each)
         elif now.reference == before.reference:
             # A take that is held to another standard replaces the old findings, but cannot say that they have gone.
