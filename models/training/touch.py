@@ -53,7 +53,7 @@ def _played(whole: Performance, rng: np.random.Generator) -> Array:
     return notes
 
 
-def _lesson(notes: Array, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
+def _example(notes: Array, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
     """Return the features of the notes as the networks might hear them, and the right corrections."""
     apart_s = np.abs(notes[:, ONSET, None] - notes[:, ONSET])
     masked = (np.where(apart_s < 0.15, notes[:, VELOCITY], 0).max(axis=1) - notes[:, VELOCITY]) / 25
@@ -89,12 +89,12 @@ def main() -> None:
     optimiser, losses = Optimiser(network), []
     pool: list[tuple[Tensor, Tensor]] = []
     for step in range(1, args.steps + 1):
-        lessons = (_lesson(_played(performances[n], rng), rng) for n in rng.integers(len(performances), size=_FRESH))
-        pool = [*pool[-_POOL:], *(lesson for lesson in lessons if len(lesson[0]) >= _NOTES)]
+        examples = (_example(_played(performances[n], rng), rng) for n in rng.integers(len(performances), size=_FRESH))
+        pool = [*pool[-_POOL:], *(example for example in examples if len(example[0]) >= _NOTES)]
         chosen = [pool[n] for n in rng.integers(len(pool), size=_BATCH)]
         starts = [rng.integers(len(rows) - _NOTES + 1) for rows, _ in chosen]
         crops = [
-            [part[start : start + _NOTES] for part in lesson] for lesson, start in zip(chosen, starts, strict=True)
+            [part[start : start + _NOTES] for part in example] for example, start in zip(chosen, starts, strict=True)
         ]
         features, corrections = (torch.stack(part, dim=1) for part in zip(*crops, strict=True))
         with mixed_precision():

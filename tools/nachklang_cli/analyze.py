@@ -41,7 +41,7 @@ def add_to(commands: Commands) -> None:
     add_analysis_options(parser)
     parser.add_argument("--score", type=Path, metavar="FILE|DIR", help="the score, or a folder with one for each stem")
     parser.add_argument("--loudness", choices=_METHODS, help="how to measure notes with the score (default: film)")
-    parser.add_argument("--as-live", action="store_true", help="judge the pedal without looking ahead")
+    parser.add_argument("--as-live", action="store_true", help="hear notes and pedal without looking ahead")
     parser.add_argument("--jobs", type=number(1, kind=int), metavar="N", help="files at a time (default: one a core)")
     parser.add_argument("--overwrite", action="store_true", help="also replace files that analyze did not write")
 
