@@ -106,7 +106,7 @@ class Network(nn.Module):
         self.key_head = nn.Linear(KEY_WIDTH, KEY_OUTPUTS)
         with torch.no_grad():
             self.late_out.weight *= 0.01
-            self.late_out.bias *= 0
+            self.late_out.bias.zero_()
             self.key_head.weight *= 0.2
             self.key_head.bias.copy_(torch.tensor([-5.0, 0, -3.5, 0, 0]))
             for memory in (self.key_memory, self.pedal_memory):
@@ -142,7 +142,7 @@ class Network(nn.Module):
         return functional.relu(self.pedal_input(torch.cat([0.4 * pooled, overview], dim=-1)))
 
     def think(self, mixed: Tensor) -> Tensor:
-        return mixed + self.late_out(functional.relu(self.late_in(mixed)))
+        return torch.add(mixed, self.late_out(functional.relu(self.late_in(mixed))))
 
     def forward(self, spectra: Tensor, state: State, wanted: Tensor | None = None) -> tuple[Heard, State]:
         """The keys that are `wanted` pass the gate whatever it says, so that training reaches every note."""

@@ -30,7 +30,7 @@ from training.note_refiner import ANSWER_SCALES, NoteRefiner, cut_patches
 from training.pedal_refiner import PedalRefiner
 
 _DOWN = DEPTH_STEPS.index(64)
-_LIFTING = slice(DEPTH_STEPS.index(36), DEPTH_STEPS.index(92) + 1)
+_FIRST_LIFT, _LAST_LIFT = DEPTH_STEPS.index(36), DEPTH_STEPS.index(92)
 """The steps between which the dampers move."""
 _SURE_OF_HALF = 0.28
 _LARGEST_WEIGHT = 62
@@ -43,7 +43,7 @@ def pedal_outputs(logits: Tensor) -> Tensor:
     An even chance of up and of fully down is no half pedal. So the depth lies between the two only where the dampers
     may well be part of the way.
     """
-    lifting, steps = logits[:, _LIFTING], DEPTH_STEPS[_LIFTING]
+    lifting, steps = logits[:, _FIRST_LIFT : _LAST_LIFT + 1], list(DEPTH_STEPS)[_FIRST_LIFT:]
     half = torch.sigmoid(lifting[:, :1]) - torch.sigmoid(lifting[:, -1:])
     # Counting the steps reached gives the mean depth. Sharpening them first moves it towards the median.
     middle = (steps[0] + (steps[1] - steps[0]) * (torch.sigmoid(3 * lifting).sum(-1, keepdim=True) - 0.5)) / 127
@@ -54,7 +54,7 @@ def pedal_outputs(logits: Tensor) -> Tensor:
 
 def key_outputs(raw: Tensor) -> Tensor:
     centres, units = torch.tensor([OUTPUT_SCALES.get(output, (0.0, 0.0)) for output in range(KEY_OUTPUTS)]).T
-    return raw * units + centres + torch.sigmoid(raw) * (units == 0).float()
+    return torch.add(raw * units + centres, torch.sigmoid(raw) * (units == 0).float())
 
 
 class _ByteProduct(torch.autograd.Function):
@@ -109,7 +109,8 @@ class StreamingNetwork(nn.Module):
         sums = (weights / scales).reshape(count, -1).cumsum(0).round()
         whole = torch.cat([sums[:1], sums[1:] - sums[:-1]]).reshape(-1, KEY_WIDTH)
         centres = ((net.centre_db - torch.from_numpy(LOWEST_DB)) / STEP_DB).repeat(count)
-        return _ByteProduct.apply(taps, whole.to(torch.int8), scales), -(centres[None] @ whole) * scales
+        product = _ByteProduct.apply(taps, whole.to(torch.int8), scales)  # type: ignore[no-untyped-call]
+        return product, -(centres[None] @ whole) * scales
 
     def forward(self, spectra: Tensor, taps: Tensor, *state: Tensor) -> tuple[Tensor, ...]:
         net = self.net
