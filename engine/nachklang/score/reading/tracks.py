@@ -47,7 +47,7 @@ class Player:
 
 
 def find_players(midi: MidiFile) -> list[Player]:
-    """The pianists come first."""
+    """They are in the order of their first tracks."""
     tracks = _tracks(midi)
     verdicts = [is_keyboard(track.name, track.program) for track in tracks]
     # A title in a track's name may well mention a violin, and an organ's sound be chosen for a keyboard part.
@@ -63,7 +63,8 @@ def find_players(midi: MidiFile) -> list[Player]:
         for track, is_wanted in zip(tracks, wanted, strict=True)
         if any(wanted) and not is_wanted
     ]
-    return [*_pianists(keyboard), *others] if tracks else []
+    places = {id(track): place for place, track in enumerate(tracks)}
+    return sorted([*_pianists(keyboard), *others], key=lambda player: places[id(player.tracks[0])]) if tracks else []
 
 
 def _tracks(midi: MidiFile) -> list[Track]:
