@@ -1,11 +1,17 @@
 """Each fault beside its innocent twin: a score that asks for that playing, or the same score played well."""
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pytest
 
+from nachklang.review.comparison import compare
 from nachklang.review.findings.expression import MODULES
 from nachklang.review.findings.limits import limits
+from nachklang.review.tempo_curve import tempo_curve
+from nachklang.score.following.alignment import WrongPieceError
 from tests.review.student import DOTTED, RUN, Playing, bars, level, mark, pedal, piece, play, review, words
 
 
@@ -38,8 +44,10 @@ def hairpin(kind):
 
 
 CASES = {
-    "a stop": Case("stop", (6, 6), "3 seconds before beat 3", {}, Playing(waits_s={(6, 3): 3}), twin_playing=GOOD),
-    "a wait with no fermata": Case("stop", (9, 9), "2 seconds", {}, Playing(waits_s={(9, 1): 2}), FERMATA),
+    "a stop": Case(
+        "stop", (6, 6), "three seconds before the note on beat 3", {}, Playing(waits_s={(6, 3): 3}), twin_playing=GOOD
+    ),
+    "a wait with no fermata": Case("stop", (9, 9), "two seconds", {}, Playing(waits_s={(9, 1): 2}), FERMATA),
     "a hesitation, and a breath": Case(
         "stop", (6, 6), "hesitate", {}, Playing(waits_s={(6, 3): 0.8}), twin_playing=Playing(waits_s={(9, 1): 0.25})
     ),
@@ -118,13 +126,13 @@ CASES = {
     "swung": Case(
         "wrong-rhythm", (1, 16), "long–short", {}, Playing(places={0.5: 0.67}), {"marks": {1: words("Swing")}}
     ),
-    "eighths as quarters": Case(
-        "wrong-rhythm", (5, 8), "", {}, Playing(waits_s={}, places={0.5: 0.25}, route=(5, 6, 7, 8)), twin_playing=GOOD
+    "eighths snatched": Case(
+        "wrong-rhythm", (5, 8), "", {}, Playing(places={0.5: 0.25}, route=(5, 6, 7, 8)), twin_playing=GOOD
     ),
     "a long note cut short": Case(
         "long-note-cut-short",
         (8, 8),
-        "2 beats early",
+        "two beats early",
         LONG_NOTE,
         Playing(waits_s={(8, 4): -0.62, (8, 5): -0.62}),
         twin_playing=GOOD,
@@ -312,6 +320,49 @@ def test_a_piano_with_high_or_low_velocities_is_no_fault(tmp_path, steps):
     score = piece(tmp_path, marks={1: level("f"), 9: level("p")})
     louder = bars(1, 8, steps + 8) | bars(9, 16, steps - 8)
     assert review(score, play(score, Playing(louder=louder))) == []
+
+
+@pytest.mark.parametrize("name", ["a stop", "running away", "slurs broken", "piano ignored", "a heavy left hand"])
+def test_a_plain_fault_is_found_in_a_recording_and_against_a_teacher(tmp_path, name):
+    case = CASES[name]
+    score = piece(tmp_path, **case.score)
+    _assert_found(case, review(score, play(score, replace(case.playing, measured=False))))
+    _assert_found(case, review(score, play(score, case.playing), play(score, case.twin_playing or GOOD, seed=1)))
+
+
+def test_a_tune_under_a_repeated_note_may_be_the_louder(tmp_path):
+    score = piece(tmp_path, bell=True)
+    take, bell = play(score, GOOD), max(note.pitch for note in score.notes)
+    notes = tuple(replace(note, velocity=35) if note.pitch == bell else note for note in take.notes)
+    assert review(score, replace(take, notes=notes)) == []
+
+
+def test_the_tempo_curve_has_each_bar_of_both_players_without_the_stops(tmp_path):
+    score = piece(tmp_path)
+    take = play(score, Playing(speed=bars(5, 8, 1.25), waits_s={(10, 2): 3}))
+    curve = tempo_curve(compare(score, take, play(score, Playing(speed=bars(1, 16, 0.5), route=range(1, 9)))))
+    assert curve.own[:15] == pytest.approx([96] * 4 + [120] * 4 + [96] * 7, rel=0.04)
+    assert curve.teacher[:8] == pytest.approx([48] * 8, rel=0.04)
+    assert np.isnan(curve.teacher[8:]).all()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(12))
+def test_any_scrap_of_a_take_is_reviewed_against_any_scrap_of_the_teachers(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    cases = rng.choice(list(CASES.values()), 8)
+    marks = {bar: mark for case in cases for bar, mark in case.score.get("marks", {}).items()}
+    score = piece(tmp_path, **{key: value for case in cases for key, value in case.score.items()} | {"marks": marks})
+    takes = []
+    for case in cases[:2]:
+        take = play(score, replace(case.playing, loose=True, measured=bool(rng.random() < 0.7)), seed)
+        notes = take.notes[rng.integers(len(take.notes) // 2) :][: rng.choice([6, 12, 40, 200])]
+        takes.append(replace(take, notes=tuple(note for note in notes if rng.random() < 0.9)))
+    for teacher in (None, takes[1]):
+        with suppress(WrongPieceError):
+            for finding in review(score, takes[0], teacher):
+                assert math.isfinite(finding.weight) and finding.start_s <= finding.end_s
+                assert "nan" not in finding.text.split()
 
 
 def test_every_kind_has_a_case_and_a_limit():

@@ -1,6 +1,5 @@
 """When each chord was written to come and when it came, and what the score says of the time between chords."""
 
-from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -123,17 +122,6 @@ class Timeline:
         while last < len(self.arrival_q) and self.onset_q[last + 1] == self.arrival_q[last] < place_q + NEAR_Q:
             last += 1
         return last
-
-    def beat_name(self, chord: int) -> str:
-        """Return "beat 3" and the like, or nothing where the score has no beats."""
-        if self.score.performed:
-            return ""
-        number = bisect_right(self.score.bars, self.onset_q[chord] + NEAR_Q, key=lambda bar: bar.start_q) - 1
-        bar = self.score.bars[number]
-        beat, part = divmod((self.onset_q[chord] - bar.start_q) / bar.beat_q + NEAR_Q, 1)
-        if part > 2 * NEAR_Q:
-            return f"the note after beat {beat + 1:.0f}"
-        return f"beat {beat + 1:.0f}" if beat else "the first beat"
 
     def bar_paces_s(self) -> tuple[Indices, Array]:
         """Return the visits, and how long a beat lasts in each once stops and fermatas are taken out."""

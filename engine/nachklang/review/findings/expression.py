@@ -6,7 +6,7 @@ A module here has `KINDS`, and `measure`, which weighs what one player did again
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from nachklang.review.comparison import Comparison
 from nachklang.review.findings import articulation
@@ -50,7 +50,8 @@ def _faults(comparison: Comparison) -> list[Fault]:
         teacher = Rendition(comparison, comparison.model)
         mine, theirs = ([f for module in _BY_THE_SCORE for f in module.measure(each)] for each in (own, teacher))
         found = list(_beyond_limits(comparison, _not_the_teachers(comparison, mine, theirs), _LIMIT_WITH_TEACHER))
-        found += [fault for module in _ALSO_BY_THE_TEACHER for fault in module.differences(own, teacher)]
+        differences = (fault for module in _ALSO_BY_THE_TEACHER for fault in module.differences(own, teacher))
+        found += [replace(fault, weight=min(float(fault.weight), _HEAVIEST)) for fault in differences]
     by_kind = _by_kind(_unexplained(comparison, found))
     return [fault for faults in by_kind.values() for fault in _worded_together(comparison, faults)]
 
@@ -137,8 +138,9 @@ def _chains(comparison: Comparison, faults: list[Fault], within_bars: int) -> li
     return chains
 
 
-@dataclass(frozen=True)
 class _Expression:
+    """All the modules are one detector, since one's fault may explain another's."""
+
     KINDS = tuple(kind for module in MODULES for kind in module.KINDS)
     faults = staticmethod(_faults)
 

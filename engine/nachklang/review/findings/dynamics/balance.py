@@ -28,6 +28,8 @@ COVERED_LEFT = replace(
     advice="Play the left hand alone with a full tone. Then add the right, as lightly as it will still sound.",
 )
 KINDS = (COVERED, COVERED_LEFT)
+_HEAVY_LEFT = "the left hand is louder than the right, and covers the melody."
+_NOT_LEADING = "the melody does not stand out from its accompaniment."
 _AUDIBLE_STEPS, _PLAIN_STEPS = 6.0, 16.0
 _DOUBT_STEPS = 16.0
 """So much louder may the other hand be, where it has every sign of the tune."""
@@ -54,9 +56,8 @@ def measure(rendition: Rendition) -> Iterator[Fault]:
             weight = min(np.median(steps[covered]), _PLAIN_STEPS) / _AUDIBLE_STEPS * min(length / _ENOUGH_BARS, 1)
             if weight >= FAINT:
                 heavy = hand == "right" and np.median(by_hand[covered]) >= _AUDIBLE_STEPS
-                observation = "the left hand is louder than the right, and covers the melody." if heavy else ""
                 places = places_of([bar.melodies[0] for bar in bars], covered)
-                yield Fault(kind, places, float(weight), observation=observation)
+                yield Fault(kind, places, float(weight), observation=_HEAVY_LEFT if heavy else "")
 
 
 def _covering_steps(rendition: Rendition, bar: Texture) -> tuple[float, float]:
@@ -96,5 +97,7 @@ def _against_teacher(rendition: Rendition, bars: list[Texture]) -> Fault | None:
         least = _LEADING_STEPS + _SURE * math.hypot(scatter, comparison.errors.register)
         own, model = (each.velocity[melody].mean() - each.velocity[others].mean() for each in comparison.players)
         if model >= _LEADING_STEPS / 2 and own <= scatter and model - own >= least:
-            return Fault(kind, tuple(melody.tolist()), (model - own) / least)
+            heavy = kind is COVERED and min(_covering_steps(rendition, bar)[0] for bar in bars) >= _AUDIBLE_STEPS
+            observation = _HEAVY_LEFT if heavy else _NOT_LEADING if kind is COVERED and own > -_LEADING_STEPS else ""
+            return Fault(kind, tuple(melody.tolist()), (model - own) / least, observation=observation)
     return None

@@ -103,7 +103,7 @@ def _contrast(rendition: Rendition, pairs: list[tuple[_Span, _Span]]) -> Fault |
     asked = pairs[0][1].rank - pairs[0][0].rank
     changes, places = [], []
     for before, after in pairs:
-        for bars in (2, _MOST_BARS):
+        for bars in (2, _MOST_BARS) if rendition.player.take.measured else (_MOST_BARS,):
             old = before.places[visit[before.places] > visit[before.places[-1]] - bars]
             new = after.places[visit[after.places] < visit[after.places[0]] + bars]
             if min(len(old), len(new)) >= _FEWEST_CHORDS or bars == _MOST_BARS:
@@ -114,7 +114,7 @@ def _contrast(rendition: Rendition, pairs: list[tuple[_Span, _Span]]) -> Fault |
     lasts_s = max(min(np.ptp(rendition.player.onset_s[span.places]) for span in pair) for pair in pairs)
     weight = min(1 + abs(asked) / 2, 2.5) - max(*changes, 0) / (1.5 * _AUDIBLE_STEPS)
     weight *= min(lasts_s / _LONG_S, 1.0) * rendition.flatness(np.array(places))
-    if weight < FAINT or max(changes) > (1.5 if abs(asked) > 1 else 0.75) * _AUDIBLE_STEPS:
+    if weight < FAINT or max(changes) > min(0.75 * abs(asked), 1.75) * _AUDIBLE_STEPS:
         return None
     (before, after), kind = pairs[0], NOT_SOFTER if asked < 0 else NOT_LOUDER
     who = f"the {after.mark.hand} hand is" if after.mark.hand else "you are"

@@ -19,6 +19,7 @@ BLUR = Kind(
     contrast="Your teacher clears it there.",
     advice="Let it come right up as the new bass sounds, and then press it again.",
     joins_within=2,
+    context_bars=1,
 )
 KINDS = (BLUR,)
 _HARMONY_S = 0.7

@@ -19,6 +19,7 @@ GAP = Kind(
     contrast="Your teacher joins the chords.",
     advice="Keep it down until the new keys go down: foot up as the hand goes down.",
     joins_within=2,
+    context_bars=1,
 )
 KINDS = (GAP,)
 _LOOK_BACK_S = 1.0

@@ -20,6 +20,7 @@ NOT_LIFTED = Kind(
     contrast="Your teacher clears it.",
     advice="Practise the left hand and foot alone: at each mark the foot comes right up as the new bass sounds.",
     joins_within=2,
+    context_bars=1,
 )
 NOT_PRESSED = replace(
     NOT_LIFTED,

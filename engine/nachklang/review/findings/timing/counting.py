@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from nachklang.review.findings.finding import Fault, Kind
 from nachklang.review.findings.rendition import FAINT, Rendition
+from nachklang.review.findings.words import counted
 from nachklang.review.played_notes import Array
 from nachklang.review.timeline import NEAR_Q, Timeline, quantile_of_rows
 
@@ -82,4 +83,4 @@ def _pace_of_shorter_notes_s(timeline: Timeline) -> Array:
 
 
 def _beats_text(beats: float) -> str:
-    return "half a beat" if beats < 0.75 else "a beat" if beats < 1.5 else f"{beats:.0f} beats"
+    return "half a beat" if beats < 0.75 else "a beat" if beats < 1.5 else counted(round(beats), "beat")

@@ -6,6 +6,7 @@ import numpy as np
 
 from nachklang.review.findings.finding import Fault, Kind
 from nachklang.review.findings.rendition import FAINT, Rendition
+from nachklang.review.findings.words import beat_words, counted
 from nachklang.review.played_notes import Array
 from nachklang.review.timeline import NEAR_Q, Timeline
 
@@ -40,7 +41,7 @@ def measure(rendition: Rendition) -> Iterator[Fault]:
             between_s = onsets_s[slice(*np.searchsorted(onsets_s, [start_s, end_s - 0.05]))]
             wait_s = min(late_s[step], end_s - start_s - np.diff(between_s).clip(max=_BUSY_S).sum())
             if wait_s >= FAINT * allowed_s[step]:
-                yield _fault(timeline, step, wait_s, wait_s / allowed_s[step])
+                yield _fault(rendition, timeline, step, wait_s, wait_s / allowed_s[step])
 
 
 def _freedom(rendition: Rendition, timeline: Timeline) -> Array:
@@ -54,13 +55,14 @@ def _freedom(rendition: Rendition, timeline: Timeline) -> Array:
     return np.where(free, 1.8, np.where(breathing, 1.2, 1.0))
 
 
-def _fault(timeline: Timeline, step: int, wait_s: float, weight: float) -> Fault:
-    where = timeline.beat_name(step + 1)
+def _fault(rendition: Rendition, timeline: Timeline, step: int, wait_s: float, weight: float) -> Fault:
+    note = rendition.comparison.written[timeline.chords[step + 1][0]]
+    where = "" if timeline.score.performed else f" before the note {beat_words(timeline.score, note)}"
     if wait_s >= _STOP_S:
-        length = "a second" if round(wait_s) == 1 else f"{wait_s:.0f} seconds"
-        observation = f"you stop for about {length}" + (f" before {where}." if where else ".")
+        length = "a second" if round(wait_s) == 1 else counted(round(wait_s), "second")
+        observation = f"you stop for about {length}{where}."
     else:
-        observation = "you hesitate" + (f" before {where}" if where else "") + ", and the pulse has to wait."
+        observation = f"you hesitate{where}, and the pulse has to wait."
     return Fault(
         STOP,
         timeline.places(step + 1, step + 1),
