@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pretty_midi
 import pytest
+import scipy  # noqa: F401 (a review that runs in this process would otherwise shut it out)
 import soundfile
 
 from nachklang import load_take, save_take
@@ -28,7 +29,9 @@ def rows(path):
 
 def test_notes_and_segments_are_exported_and_a_name_stays_text(command, files, tmp_path):
     take = shutil.copy(files[1], tmp_path / "=1+1.mid")
-    status, output, _ = command("review", take, "--score", files[0], "--export", tmp_path / "out")
+    status, output, _ = command(
+        "review", take, "--score", files[0], "--against", files[2], "--export", tmp_path / "out"
+    )
     assert (status, output.splitlines()[1][:11]) == (0, "1. In bar 4")
     notes, segments = (rows(tmp_path / f"out/=1+1.{name}.csv") for name in ("notes", "pedal"))
     assert {(row["take"], row["verdict"]) for row in notes} == {("'=1+1.mid", "right")}

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.concerts import report_concerts
 from benchmarks.context import Context, report
 from benchmarks.student_faults import TOPICS, Spoiler
 from nachklang.hearing.opening import AnalysisOptions, open_take
@@ -27,7 +28,7 @@ from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
 from training.data.split import upright_recordings
 
-_TEST_PIANISTS = range(4, 23)
+_TEST_PIANISTS = range(4, 14)
 _CHANGES_A_RECORDING = 4
 _CLEAR_S = 0.15
 Recording = tuple[Take, Take]
@@ -135,6 +136,7 @@ def _report_recordings(name: str, paths: Sequence[Path]) -> None:
 
 def run(context: Context) -> None:
     _report_cases(context)
+    report_concerts(context.data)
     _report_planted(context.data)
     _report_recordings("grand", context.grand)
     _report_recordings("upright", upright_recordings(context.data, "test"))

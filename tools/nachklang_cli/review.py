@@ -60,6 +60,11 @@ def _show(args: argparse.Namespace) -> int:
 def _write(args: argparse.Namespace) -> int:
     if not args.take:
         raise NachklangError("name the take to review (see nachklang review --help)")
+    if not args.pedal_sensor:
+        from nachklang.system.workers import do_without_scipy
+
+        # Only a sensor's log needs it.
+        do_without_scipy()
     from nachklang.hearing.opening import AnalysisOptions
     from nachklang.review.as_json import review_json
     from nachklang.review.export import exports

@@ -43,9 +43,6 @@ class Certainty:
         self._due_s = np.array([place.time_s for place in alignment.places])
         self._written = np.array([score.notes[place.written].pitch for place in alignment.places])
 
-    def is_struck(self, place: Place) -> bool:
-        return place.played is not None and is_clear(self.take, place.played)
-
     def is_faulty(self, place: Place) -> bool:
         """Of a place that was missed, or has another key in its stead."""
         if self.take.measured:

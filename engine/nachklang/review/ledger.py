@@ -15,6 +15,7 @@ Written = Literal["right", "wrong", "missed", "excused", "not heard"]
 Played = Literal["right", "wrong", "extra", "ornament", "excused", "unsure"]
 """A recording's notes are "not heard" or "unsure" where the fault may be the microphone's. Those count as none."""
 
+_AS_PLAYED: dict[Written, Played] = {"right": "right", "wrong": "wrong", "excused": "excused"}
 _AS_TEACHER = "played as your teacher does"
 _UNCLEAR = "not clear in your teacher's recording"
 _DROPOUT_NOTES, _DROPOUT_NOTES_HEARD = 3, 6
@@ -66,7 +67,7 @@ def ledger_of(score: Score, take: Take, alignment: Alignment, teacher: Teacher |
     lost = tuple(stretch for stretch in alignment.lost if certainty.is_playing(stretch.played))
     lost_notes = {note for stretch in lost for note in stretch.played}
     lost_visits = {visit for stretch in lost for visit in stretch.visits}
-    dropouts = tuple(_dropouts(score, alignment, certainty))
+    dropouts = tuple(_dropouts(score, take, alignment))
     plain = {place for group in (*dropouts, *(each.places for each in alignment.misreadings)) for place in group}
     excused = Counter(str(place.excuse) for place in alignment.excused)
     played: list[Played] = ["ornament"] * len(take.notes)
@@ -79,11 +80,9 @@ def ledger_of(score: Score, take: Take, alignment: Alignment, teacher: Teacher |
             elif teacher and (excuse := _teachers_excuse(score, take, place, teacher, teacher.places[index])):
                 verdict = "excused"
                 excused[excuse] += 1
-        elif verdict == "right" and index in plain:
-            verdict = "missed"
         written.append(verdict)
         if place.played is not None:
-            played[place.played] = verdict if verdict in ("right", "wrong", "excused") else "unsure"  # type: ignore[assignment]
+            played[place.played] = _AS_PLAYED.get(verdict, "unsure")
     allowed = _teachers_extras(score, take, alignment, teacher) if teacher else set()
     for index in alignment.extra:
         sure = index in lost_notes or certainty.is_extra(index)
@@ -126,7 +125,7 @@ def visit_at(alignment: Alignment, time_s: float) -> int:
     return max(bisect_right(alignment.visits, time_s + 0.05, key=lambda visit: visit.start_s) - 1, 0)
 
 
-def _dropouts(score: Score, alignment: Alignment, certainty: Certainty) -> Iterator[tuple[int, ...]]:
+def _dropouts(score: Score, take: Take, alignment: Alignment) -> Iterator[tuple[int, ...]]:
     places, visits = alignment.places, alignment.visits
     notes = [score.notes[place.written] for place in places]
     bars = [score.bars[visits[place.visit].bar] for place in places]
@@ -136,8 +135,8 @@ def _dropouts(score: Score, alignment: Alignment, certainty: Certainty) -> Itera
         for place, note, bar in zip(places, notes, bars, strict=True)
     ]
     order = sorted((i for i, place in enumerate(places) if not visits[place.visit].lost), key=moments.__getitem__)
-    silent = [not certainty.is_struck(place) for place in places]
-    fewest = _DROPOUT_NOTES if certainty.take.measured else _DROPOUT_NOTES_HEARD
+    silent = [place.played is None for place in places]
+    fewest = _DROPOUT_NOTES if take.measured else _DROPOUT_NOTES_HEARD
     for hand in ("left", "right"):
         others = [index for index in order if notes[index].hand != hand]
         for run in _silences([index for index in order if notes[index].hand == hand], silent):
@@ -149,7 +148,8 @@ def _dropouts(score: Score, alignment: Alignment, certainty: Certainty) -> Itera
             )
             if len(run) >= fewest and moments[last] > moments[first] and length >= _DROPOUT_BARS:
                 meanwhile = [silent[index] for index in others if moments[first] <= moments[index] <= moments[last]]
-                if 2 * sum(meanwhile) <= len(meanwhile):
+                # Where a recording has no other hand to go by, the whole passage may be too soft to hear.
+                if 2 * sum(meanwhile) <= len(meanwhile) and (take.measured or len(meanwhile) >= _DROPOUT_NOTES):
                     yield tuple(sorted(run))
 
 

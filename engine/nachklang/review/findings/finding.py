@@ -22,7 +22,7 @@ class Kind:
     contrast: str = ""
     """Added when there is a teacher's take."""
     advice: str
-    topic: Topic = "notes"
+    topic: Topic
     fact: bool = False
     """Whether the score settles it. Facts outrank opinions."""
     joins_within: int | None = 1
