@@ -119,7 +119,7 @@ class LiveView(QWidget):
         if (left_s := self._listening.check_left_s) is not None:
             return f"Play something mezzo-forte, in the middle of the keyboard … {math.ceil(left_s)}"
         if self._listening.is_suspended:
-            return "Not listening while a piano is being added"
+            return "Not listening while the Pianos or Transfer page uses the input"
         if session.state == "failed":
             return "Not listening. Choose what to listen to, below."
         return {"starting": "Starting…", "lost": "Waiting for the input to come back…"}.get(session.state, "")
@@ -147,6 +147,7 @@ class LiveView(QWidget):
         if notation.piece is not piece:
             notation.show_piece(piece)
         notation.show_passage(practice.exercise.bars if practice else None)
+        self.scene.is_practising = practice is not None
         self.practice_bar.setVisible(piece is not None)
         self.verdict.setVisible(practice is not None)
         parts, menu = piece.score.parts if piece else (), self._part.menu()

@@ -120,7 +120,7 @@ class Notation(Canvas):
                 painter, QRectF(0, system.height * scale, system.width * scale, _PEDAL_PX - 4), system, piece, theme
             )
             painter.scale(scale, scale)
-            self._draw_passage(painter, system, theme)
+            self._draw_passage(painter, system, system.height + _PEDAL_PX / scale, theme)
             if index == current and place_q is not None:
                 colour = faded(theme.faint if piece.following.is_lost else theme.pedal, 0.4)
                 x, top = system.x_at(place_q) - SPACE / 2, system.top - 2 * SPACE
@@ -132,15 +132,15 @@ class Notation(Canvas):
             painter.setPen(QPen(theme.pedal, 2))
             painter.drawRoundedRect(area.adjusted(1, 1, -1, -1), 8, 8)
 
-    def _draw_passage(self, painter: QPainter, system: System, theme: Theme) -> None:
+    def _draw_passage(self, painter: QPainter, system: System, height: float, theme: Theme) -> None:
         """The bars outside the passage are veiled."""
         if bars := range(min(self._dragged), max(self._dragged) + 1) if self._dragged else self._passage:
             inside = [measure for measure in system.measures if measure.bar in bars]
             left, right = (inside[0].left, inside[-1].right) if inside else (system.width, system.width)
             veil = faded(theme.panel, 0.66)
             if not inside or inside[0] is not system.measures[0]:
-                painter.fillRect(QRectF(0, 0, left - 20, system.height), veil)
-            painter.fillRect(QRectF(right + 20, 0, max(system.width - right - 20, 0), system.height), veil)
+                painter.fillRect(QRectF(0, 0, left - 20, height), veil)
+            painter.fillRect(QRectF(right + 20, 0, max(system.width - right - 20, 0), height), veil)
 
     def _bar_at(self, event: QMouseEvent) -> int | None:
         bars = (measure.bar for _, system, _, _ in self._placed() for measure in system.measures)

@@ -29,7 +29,8 @@ class PlacePanel(Canvas):
         middle, beneath = QRectF(0, 4, width, height - 44), QRectF(0, height - 40, width, 20)
         beat = self._scene.beat
         if (place_q := following.place_q) is None:
-            text = str(beat[0]) if beat else "Begin anywhere" if following.ready else "Getting ready…"
+            invitation = "Your turn" if self._scene.is_practising else "Begin anywhere"
+            text = str(beat[0]) if beat else invitation if following.ready else "Getting ready…"
             large = min(0.4 * width, 0.8 * middle.height())
             write(painter, middle if beat else area, text, theme.pedal if beat else theme.faint, large if beat else 14)
             return

@@ -21,6 +21,7 @@ class Scene:
     banner: str = ""
     following: Following | None = None
     """Only with a score, or a take to compare with."""
+    is_practising: bool = False
     beat: tuple[int, bool] | None = None
     """The metronome's, and whether it is counting in."""
 
