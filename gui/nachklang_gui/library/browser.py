@@ -40,7 +40,7 @@ class Browser(QWebEngineView):
 
     def open(self, path: Path) -> None:
         self.review.setBackgroundColor(theme.current().ground)
-        address = QUrl.fromLocalFile(str(path))
+        address: QUrl = QUrl.fromLocalFile(str(path))
         address.setFragment(f"{theme.current().name},app")
         self.load(address)
 

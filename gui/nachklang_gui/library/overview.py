@@ -80,7 +80,7 @@ class Overview(QWidget):
         editing, takes = self.editing, self.piece_view.takes
         shortcut(self, "Ctrl+Z", editing.undo)
         keys: list[tuple[QWidget, str, Callable[[], object]]] = [
-            (self.shelf.list, "F2", lambda: self._piece.is_unmatched or editing.rename(self._piece)),
+            (self.shelf.list, "F2", lambda: editing.rename(None if self._piece.is_unmatched else self._piece)),
             (self.shelf.list, "Del", lambda: editing.delete(self._piece)),
             (takes.list, "F2", lambda: editing.rename(takes.chosen)),
             (takes.list, "Del", lambda: editing.delete(takes.chosen)),

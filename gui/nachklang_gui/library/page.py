@@ -44,7 +44,7 @@ class LibraryPage(Page):
         view.takes.opened.connect(self._open_take)
         view.findings.practise.connect(lambda finding: self.practise(self._chosen_piece, finding))
         self.review.practise.connect(lambda finding: self.practise(self._reviewed, finding))
-        self.review.score_wanted.connect(lambda: self._reviewed and self.overview.editing.choose_score(self._reviewed))
+        self.review.score_wanted.connect(self._add_score)
         self.review.stepped.connect(self._step)
         self.review.closed.connect(self._close_review)
 
@@ -136,6 +136,10 @@ class LibraryPage(Page):
     def _open_take(self, kept: Kept) -> None:
         if piece := self._chosen_piece:
             self._review(ShowTake(piece=piece, kept=kept), piece.title)
+
+    def _add_score(self) -> None:
+        if self._reviewed:
+            self.overview.editing.choose_score(self._reviewed)
 
     def _step(self, takes: int) -> None:
         card = self.overview.piece_view.takes

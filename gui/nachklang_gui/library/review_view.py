@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 
 
 class ReviewView(QWidget):
-    closed = pyqtSignal()
-    score_wanted = pyqtSignal()
+    closed = pyqtSignal(arguments=[])
+    score_wanted = pyqtSignal(arguments=[])
     stepped = pyqtSignal(int, arguments=["takes"])
     practise = pyqtSignal(object, arguments=["finding"])
 
@@ -55,7 +55,7 @@ class ReviewView(QWidget):
         column.addLayout(bar)
         column.addLayout(self._stack, 1)
         self._stack.addWidget(self.notice)
-        hub.theme_changed.connect(lambda: self.browser and self.browser.follow_theme())
+        hub.theme_changed.connect(lambda: self.browser.follow_theme() if self.browser else None)
 
     def wait(self, title: str) -> None:
         self.clear()

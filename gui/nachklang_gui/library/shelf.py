@@ -48,7 +48,7 @@ class _TwoLines(QStyledItemDelegate):
 class Shelf(QWidget):
     """Its buttons are put in `head` and `column` by the page."""
 
-    chose = pyqtSignal()
+    chose = pyqtSignal(arguments=[])
 
     def __init__(self) -> None:
         super().__init__()

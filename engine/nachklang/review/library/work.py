@@ -188,7 +188,9 @@ def _references(
         raise NachklangError(f"{against}: the take has no notes")
     if teacher and score:
         _check_fit(score, teacher.take, f"{teacher.path.name} against {score.title}")
-    if not (score := score or (teacher and score_from_take(teacher.take, teacher.path.stem))):
+    elif teacher:
+        score = score_from_take(teacher.take, teacher.path.stem)
+    if not score:
         raise NachklangError("A piece needs a score or a teacher's take.")
     return score, teacher
 

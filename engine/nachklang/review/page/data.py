@@ -13,6 +13,7 @@ from nachklang.review.marking import marked_bars, marked_visits
 from nachklang.review.played_notes import Array, PlayedNotes
 from nachklang.review.preparing import Review
 from nachklang.review.tempo_curve import tempo_curve
+from nachklang.score.following.alignment import Place
 from nachklang.score.score import Score
 
 _SIGNS = {"crescendo": "<", "diminuendo": ">", "louder": "più f", "softer": "più p"}
@@ -77,7 +78,7 @@ def _compared(comparison: Comparison) -> dict[str, Any]:
         | {name: column[number] for name, column in columns.items()}
         for number, visit in enumerate(alignment.visits)
     ]
-    judged = [*zip(alignment.places, comparison.ledger.written, strict=True)]
+    judged: list[tuple[Place, str]] = [*zip(alignment.places, comparison.ledger.written, strict=True)]
     judged += [(place, f"not counted: {place.excuse}") for place in alignment.excused]
     places = [
         [round(at.time_s, 3), note.pitch, at.visit, at.played, verdict, note.id, *note.other_ids]
