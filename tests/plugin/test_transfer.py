@@ -10,7 +10,7 @@ from nachklang.midi.smf import read_midi
 from nachklang.pianos.files import save_profile
 from nachklang.pianos.library import saved_path
 from nachklang.pianos.profile import Cell, PedalPoints
-from nachklang.system.settings import Settings, save_settings
+from nachklang.system.settings import Settings, save_changes
 from tests.support import smf
 
 pytestmark = pytest.mark.usefixtures("shared_backend")
@@ -25,7 +25,7 @@ def pianos(home):
     cells[5] = Cell.DEAD
     save_profile(replace(grand, name="Flügel", pedal=PedalPoints(40, 58, 77)), saved_path("Flügel"))
     save_profile(replace(upright, name="worn", cells=cells, pedal=PedalPoints(20, 80, 110)), saved_path("worn"))
-    save_settings(Settings(nudges={"worn": {"60": -7}}), thru=True)
+    save_changes(Settings(nudges={"worn": {"60": -7}}), Settings())
 
 
 def performance(count=4000):
