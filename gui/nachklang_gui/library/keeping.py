@@ -19,8 +19,7 @@ class Keeper(QObject):
     finished = pyqtSignal(object, object, arguments=["job", "outcome"])
 
     def __init__(self, hub: Hub) -> None:
-        super().__init__()
-        self.setParent(hub)
+        super().__init__(hub)  # type: ignore[arg-type]
         self._hub = hub
         self.librarian = hub.hold("library", Librarian(self._finish))
         self._owners: dict[Path, Player] = {}

@@ -56,7 +56,7 @@ class Overview(QWidget):
         )
         self.empty.setProperty("role", "drop")
         self.player_menu = _menu_button("···", "Add, rename or delete a player", self._player_items)
-        self.add = button("Add scores or takes…", editing.add_files, "Ctrl+O", "Or drop them anywhere on this page")
+        self.add = button("Add scores or takes…", editing.add_files, tip="Or drop them anywhere here (Ctrl+O)")
         self.play = button("Play", lambda: page.practise(self._piece, None), tip="Open it in Play", role="primary")
         self.add_score = button("Add the score…", lambda: editing.choose_score(self._piece), role="primary")
         self.piece_menu = _menu_button("···", "More for this piece", self._piece_items, self.shelf.list)
@@ -78,6 +78,7 @@ class Overview(QWidget):
 
     def _add_keys(self) -> None:
         editing, takes = self.editing, self.piece_view.takes
+        shortcut(self, "Ctrl+O", editing.add_files)
         shortcut(self, "Ctrl+Z", editing.undo)
         keys: list[tuple[QWidget, str, Callable[[], object]]] = [
             (self.shelf.list, "F2", lambda: editing.rename(None if self._piece.is_unmatched else self._piece)),
@@ -98,6 +99,7 @@ class Overview(QWidget):
     def _show_chosen(self) -> None:
         standing = self.shelf.chosen
         self._right.setCurrentWidget(self.piece_view if standing else self.empty)
+        self.add.setVisible(standing is not None)
         if standing:
             self._page.hub.settings.library["piece"] = standing.piece.folder.name
             self.piece_view.show_progress(standing)

@@ -62,8 +62,10 @@ class Shelf(QWidget):
         self.head.setStretchFactor(self.player, 1)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(8)
+        self.column.addWidget(label("Library", "heading"))
         self.column.addLayout(self.head)
         self.column.addWidget(self.list, 1)
+        self.column.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.setFixedWidth(232)
 
     @property
@@ -75,6 +77,7 @@ class Shelf(QWidget):
         self.list.blockSignals(True)
         self.list.clear()
         self._pieces = pieces
+        self.list.setVisible(bool(pieces))
         for standing in pieces:
             QListWidgetItem(standing.piece.title, self.list).setData(_CAPTION, _caption(standing))
         names = [standing.piece.folder.name for standing in pieces]

@@ -52,6 +52,8 @@ const BLACK_KEYS = take.fifths > 0 ? "C♯ D♯ F♯ G♯ A♯" : take.fifths < 
 const NAMES = "C 0 D 1 E F 2 G 3 A 4 B".split(" ").map((name) => BLACK_KEYS.split(" ")[name] ?? name);
 const noteName = (pitch) => NAMES[pitch % 12] + (Math.floor(pitch / 12) - 1);
 const markOf = (level) => take.marks[Math.round(clamp(level, 0, 1) * (take.marks.length - 1))];
-const VERDICTS = { wrong: "a wrong note", extra: "an extra note", ornament: "part of an ornament", unsure: "perhaps misheard" };
+const VERDICTS = {
+  wrong: "a wrong note", extra: "an extra note", ornament: "part of an ornament", unsure: "perhaps misheard", excused: "not counted",
+};
 const describe = (note) =>
   [noteName(note.pitch), markOf(note.level), `velocity ${note.velocity}`, VERDICTS[note.verdict]].filter(Boolean).join(", ");
