@@ -65,7 +65,9 @@ class Shelf(QWidget):
         self.column.addWidget(label("Library", "heading"))
         self.column.addLayout(self.head)
         self.column.addWidget(self.list, 1)
-        self.column.setAlignment(Qt.AlignmentFlag.AlignTop)
+        policy = self.list.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.list.setSizePolicy(policy)
         self.setFixedWidth(232)
 
     @property
