@@ -86,7 +86,8 @@ def test_json_is_all_that_is_printed_and_has_every_finding(command, tmp_path):
     take = moved(in_time(score), *((bar, 3, "right") for bar in range(1, 13, 2)), by=1)
     (tmp_path / "take.mid").write_bytes(take_as_midi(take))
     flags = "--score", tmp_path / "dance.musicxml", "--json", "-o", tmp_path / "page.html"
-    status, output, _ = command("review", tmp_path / "take.mid", *flags)
+    status, output, errors = command("review", tmp_path / "take.mid", *flags)
+    assert not errors
     result = json.loads(output)
     assert (status, result["notes"], result["remarks"]) == (0, {"right": 65, "wrong": 6, "missed": 0, "extra": 0}, [])
     assert [finding["shown"] for finding in result["findings"]] == [True] * 5 + [False]
