@@ -67,7 +67,8 @@ def _layouts(context: Context, build: Build) -> None:
     parts = np.pad(_recording(context, 3)[_FADE:-_FADE].reshape(6, -1), [(0, 0), (_FADE, _FADE)])
     for count in (1, 2, 3, 6):
         wrong = _wrong_bounces(context, build, parts[:count])
-        report(f"{count}-channel track: bounces with a changed bit, of {len(wrong)}", sum(wrong), most=0)
+        wiring = ", wired as the manual says" * (count > 2)
+        report(f"{count}-channel track{wiring}: bounces that differ, of {len(wrong)}", sum(wrong), most=0)
 
 
 def _strikes(paths: list[Path]) -> list[tuple[int, int]]:

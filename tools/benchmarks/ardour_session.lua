@@ -35,6 +35,15 @@ function add_track(wanted)
       pins:set(ARDOUR.DataType("audio"), 1, 0)
       plugin:to_insert():set_input_map(0, pins)
     end
+    if wanted.channels > 2 then
+      -- Ardour 7.3 takes the plugin for stereo. In Pin Connections the other channels get outputs, and wires past it.
+      assert(track:customize_plugin_insert(plugin, 1, channels(wanted.channels, 0), plugin:to_insert():natural_input_streams()))
+      local wires = plugin:to_insert():thru_map()
+      for channel = 2, wanted.channels - 1 do
+        wires:set(ARDOUR.DataType("audio"), channel, channel)
+      end
+      plugin:to_insert():set_thru_map(wires)
+    end
     if wanted.midi_pin then
       -- Pin Connections, Manual Config, and the + beside MIDI Out.
       assert(track:customize_plugin_insert(plugin, 1, channels(wanted.channels, 1), plugin:to_insert():natural_input_streams()))

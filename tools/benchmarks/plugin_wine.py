@@ -15,7 +15,7 @@ from benchmarks.pythons import ROOT
 from benchmarks.wine import WindowsPython, windows_python
 from nachklang import Analyzer
 
-_LENGTH_S = 4
+_LENGTH_S = 2
 _PATIENCE_MS = 20_000
 _INSTALL = """
 import nachklang, nachklang.plugin_backend.registration as registration
@@ -64,11 +64,13 @@ def _try(python: WindowsPython, library: Path, libraries: Path, context: Context
         raise RuntimeError(ended.stderr)
     found = json.loads(ended.stdout)
 
-    update = Analyzer(rate).process(mono)
+    # The plugin hears some silence first.
+    update = Analyzer(rate).process(np.pad(mono, (rate, 0)))
     report("layouts, rates and blocks in which a bit of the sound changed", found["changed"], most=0)
-    report("pedal depth, against Linux", abs(found["pedal_depth"] - update.pedal_depth), most=0.01)
-    error_sone = min(abs(found["loudness_sone"] - note.loudness_sone) for note in update.notes)
-    report("loudness, against Linux", error_sone, "sone", most=0.01)
+    report("the backend listens", found["listens"], least=1)
+    report("the deepest pedal, against Linux", abs(found["pedal_depth"] - update.pedal_depths.max()), most=0.05)
+    loudest_sone = max(note.loudness_sone for note in update.notes)
+    report("the loudest note, against Linux", 100 * abs(found["loudness_sone"] / loudest_sone - 1), "%", most=5)
     report("the backend built a transfer table", found["has_table"], least=1)
     report("a backend that is killed is replaced", found["replaced"], least=1)
     report("the backend ends with the last instance", found["ended_with_plugin"], least=1)

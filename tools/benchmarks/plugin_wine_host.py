@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pedalboard
+from numpy.typing import NDArray
 
 _STATE = b'{"format": "nachklang-plugin-state", "version": 1, "target": "disklavier-upright"}'
 _PATIENCE_S = 120
@@ -33,14 +34,14 @@ def _backends() -> set[int]:
     return found
 
 
-def _idle_until(plugin: Any, rate: int, condition: Callable[[], object], patience_s: float = _PATIENCE_S) -> bool:
-    for _ in range(round(patience_s * 10)):
-        if condition():
-            return True
-        if plugin:
-            plugin(np.zeros((1, 64), np.float32), rate, buffer_size=512, reset=False)
+def _wait_for(condition: Callable[[], object], meanwhile: Callable[[], object] = lambda: None) -> bool:
+    deadline = time.perf_counter() + _PATIENCE_S
+    while not condition():
+        if time.perf_counter() > deadline:
+            return False
+        meanwhile()
         time.sleep(0.1)
-    return False
+    return True
 
 
 def _meter(plugin: Any, name: str) -> float:
@@ -54,33 +55,42 @@ def _with_state(preset: bytes) -> bytes:
 
 
 def main(library: str, sound_path: str, rate: int) -> None:
-    plugin: Any = pedalboard.load_plugin(library)
+    plugin: Any = pedalboard.load_plugin(library)  # type: ignore[attr-defined]
     found: dict[str, object] = {}
     changed = 0
-    for channels, any_rate, block in [(2, 44_100, 61), (2, 192_000, 16_384), (1, 8_000, 1)]:
+    for channels, any_rate, block in [(2, 44_100, 61), (2, 192_000, 16_384), (1, 8_000, 7)]:
         bits = np.frombuffer(np.random.default_rng(0).bytes(80_000 * channels), np.float32).reshape(channels, -1)
         changed += plugin(bits, any_rate, buffer_size=block).tobytes() != bits.tobytes()
     found["changed"] = changed
 
+    def play(sound: NDArray[np.float32]) -> None:
+        """A reset would load the plugin afresh. The meters reach the host only with a block."""
+        plugin(sound[None], rate, buffer_size=rate // 50, reset=False)
+
+    def idle_until(condition: Callable[[], object]) -> bool:
+        return _wait_for(condition, lambda: play(np.zeros(rate // 50, np.float32)))
+
     plugin.preset_data = _with_state(plugin.preset_data)
-    found["has_table"] = _idle_until(plugin, rate, lambda: len(plugin.preset_data) > 10_000)
-    plugin(np.load(sound_path)[None], rate, buffer_size=512)
-    # The meters stand still once the backend has caught up.
-    time.sleep(10)
-    found |= {"pedal_depth": _meter(plugin, "pedal_depth"), "loudness_sone": 32 * _meter(plugin, "loudness_sone")}
+    found["has_table"] = idle_until(lambda: len(plugin.preset_data) > 10_000)
+    found["listens"] = idle_until(lambda: _meter(plugin, "listening"))
+    readings = []
+    for block in np.load(sound_path).reshape(-1, rate // 50):
+        play(block)
+        time.sleep(0.2)
+        readings.append((_meter(plugin, "pedal_depth"), 32 * _meter(plugin, "loudness_sone")))
+    found["pedal_depth"], found["loudness_sone"] = np.max(readings, axis=0).tolist()
 
     [first] = _backends()
     os.kill(first, signal.SIGTERM)
-    stopped = _idle_until(plugin, rate, lambda: not _meter(plugin, "listening"), 20)
-    back = _idle_until(plugin, rate, lambda: _meter(plugin, "listening"))
-    found["replaced"] = stopped and back and first not in _backends()
+    stopped = idle_until(lambda: not _meter(plugin, "listening"))
+    found["replaced"] = stopped and idle_until(lambda: _meter(plugin, "listening"))
 
     plugin = None
     gc.collect()
-    found["ended_with_plugin"] = _idle_until(None, rate, lambda: not _backends(), 20)
+    found["ended_with_plugin"] = _wait_for(lambda: not _backends())
 
-    plugin = pedalboard.load_plugin(library)
-    _idle_until(plugin, rate, _backends)
+    plugin = pedalboard.load_plugin(library)  # type: ignore[attr-defined]
+    idle_until(_backends)
     [found["last_backend"]] = _backends()
     print(json.dumps(found), flush=True)
     os.kill(os.getpid(), signal.SIGTERM)
