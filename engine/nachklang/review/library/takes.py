@@ -72,10 +72,6 @@ class Summary:
     channel: int | None = None
 
     @property
-    def share_right(self) -> float | None:
-        return self.notes_right / self.notes_due if self.notes_due else None
-
-    @property
     def right_text(self) -> str:
         """It is rounded down, so that 100% means every note."""
         return f"{100 * self.notes_right // self.notes_due}%" if self.notes_due else ""

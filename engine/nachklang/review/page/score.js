@@ -130,7 +130,7 @@ const score = {
       : place.pitch ? `${noteName(place.pitch)}, ${verdict}` : verdict;
     if (!slip || visit.lost || id !== place.ids[0] || !system.line.contains(head)) return;
     const [x, y, width] = this.centre(system, head);
-    pen.disc(x, y, width * 0.85, look.wrong, 2, note ? [] : [3, 3]);
+    pen.disc(x, y, width * 0.85, look.wrong, 2, verdict === "wrong" ? [] : [3, 3]);
   },
 
   clicked(system, event) {
