@@ -11,9 +11,9 @@ from nachklang.score.score import Hand, Score, ScoreNote
 
 LONGEST_STEP = 6
 _TOGETHER_S = 0.03
-_MOST_STEPS = 26
-_BAR_SKIP_NOTES = 7
-"""Skipping a bar or two is as unlikely as missing so many notes."""
+_MOST_STEPS = 28
+_MOST_BARS_SKIPPED, _BAR_SKIP_NOTES = 4, 7
+"""Skipping a few bars is as unlikely as missing so many notes."""
 _CONTEXT_NOTES = 10
 _TRILL_SEMITONES = 2
 _BEGINNING_COST, _MID_BAR_COST, _ONE_HAND_COST = -3.0, 1.0, 4.0
@@ -233,13 +233,15 @@ def _steps(
 
 
 def _bar_skips(first_in_bar: Ints, chord_s: Floats, bar_s: Floats) -> Iterator[Floats]:
-    """Yield the steps of a player whose eye slips from the end of a bar over the next one or two, with no time lost."""
-    for count in (1, 2):
+    """Yield the steps of a player whose eye slips from the end of a bar over the next few, with no time lost."""
+    for count in range(1, _MOST_BARS_SKIPPED + 1):
         bars = np.arange(1, len(first_in_bar) - 1 - count)
         bars = bars[(first_in_bar[bars] > first_in_bar[bars - 1]) & (first_in_bar[bars + count] < len(chord_s))]
         origins, targets = first_in_bar[bars] - 1, first_in_bar[bars + count]
         lasts_s = chord_s[targets] - chord_s[origins] - (bar_s[bars + count] - bar_s[bars])
-        yield np.column_stack([origins, targets, np.full(len(bars), _BAR_SKIP_NOTES), lasts_s, np.full(len(bars), -1)])
+        yield np.column_stack(
+            [origins, targets, np.full(len(bars), _BAR_SKIP_NOTES + (count > 2)), lasts_s, np.full(len(bars), -1)]
+        )
 
 
 def _crossings(jumps: Sequence[tuple[int, int]], first_in_bar: Sequence[int]) -> Iterator[tuple[int, ...]]:
