@@ -34,6 +34,8 @@ _OPTIONS = {
     "svgRemoveXlink": True,
     "xmlIdSeed": 1,
 }
+_SPACIOUS = {"spacingLinear": 0.4, "breaksNoWidow": True}
+"""For reading while playing."""
 # The score is somebody else's file, so only plain drawing gets into the page.
 _TAGS = {"svg", "g", "path", "use", "text", "tspan", "rect", "ellipse", "polygon", "polyline"}
 _GEOMETRY = re.compile(
@@ -56,8 +58,8 @@ class Engraving:
 class Engraver:
     """Starts at once. Only the systems from the first to the last of `note_ids` are drawn."""
 
-    def __init__(self, musicxml: str, note_ids: Collection[str]) -> None:
-        self._worker = Worker(_engrave, musicxml, set(note_ids))
+    def __init__(self, musicxml: str, note_ids: Collection[str], *, spacious: bool = False) -> None:
+        self._worker = Worker(_engrave, musicxml, set(note_ids), spacious)
 
     def result(self) -> Engraving | None:
         """Return None if the score could not be engraved, or `close` was called."""
@@ -75,7 +77,7 @@ class Engraver:
         self._worker.kill()
 
 
-def _engrave(owner: Connection, musicxml: str, note_ids: set[str]) -> None:
+def _engrave(owner: Connection, musicxml: str, note_ids: set[str], spacious: bool) -> None:
     # Verovio holds the interpreter while it works. This timer does without, and works with the owner gone.
     faulthandler.dump_traceback_later(_PATIENCE_S + _PATIENCE_PER_MB_S * len(musicxml) / 1e6, exit=True, file=2)
     import verovio
@@ -85,7 +87,7 @@ def _engrave(owner: Connection, musicxml: str, note_ids: set[str]) -> None:
     os.chdir(Path(verovio.__file__).parent)
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath("data")
-    toolkit.setOptions(_OPTIONS)
+    toolkit.setOptions(_OPTIONS | _SPACIOUS if spacious else _OPTIONS)
     root = etree.fromstring(musicxml.encode())
     if not tidy(root) or not toolkit.loadData(as_text(root)):
         return
