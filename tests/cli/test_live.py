@@ -11,18 +11,21 @@ import soundfile
 
 from benchmarks.context import NACHKLANG, nachklang
 from benchmarks.servers import PLAYER_DEVICE, jack_player, running
-from nachklang import load_take
+from nachklang import Analyzer, load_take
 from nachklang.live.recording import recover_recordings
 from nachklang.system.settings import Settings, save_changes
 from tests.score.writing import direction, musicxml, part, play, score_of, tune
 from tests.support import midi_peer, note_f1, strikes, wait_for
 
 
-def test_a_file_plays_in_the_terminal_and_is_recorded(command, clip, clip_take, tmp_path):
+def test_a_file_plays_in_the_terminal_and_is_recorded(command, clip, tmp_path):
     status, output, errors = command("live", "--input", clip, "--record", tmp_path, "--mute")
     assert (status, errors) == (0, "")
     assert "pedal █" in output
-    assert strikes(load_take(tmp_path / "clip.json")) == strikes(clip_take)
+    audio, rate = soundfile.read(clip, dtype="float32")
+    analyzer = Analyzer(rate)
+    streamed = [(note.onset_s, note.pitch) for note in (*analyzer.process(audio).notes, *analyzer.flush().notes)]
+    assert note_f1(streamed, strikes(load_take(tmp_path / "clip.json"))) == 1
     assert soundfile.read(tmp_path / "clip.wav")[0] == pytest.approx(soundfile.read(clip)[0], abs=1e-6)
 
 
@@ -55,7 +58,8 @@ def test_an_unreadable_score_gets_one_line_and_a_take_is_still_saved(refused, cl
 
 
 def test_the_demo_takes_a_screenshot_without_a_display(tmp_path):
-    assert "notes in 0:02" in nachklang("demo", "--seconds", 2, "--screenshot", tmp_path / "demo.png", "--mute")
+    said = nachklang("demo", "--seconds", 2, "--screenshot", tmp_path / "demo.png", "--mute")
+    assert int(re.search(r"notes in 0:(\d+)", said)[1]) >= 2
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -39,8 +39,8 @@ class SavedTake:
 
     @property
     def recovery_text(self) -> str:
-        length = clock_text(self.duration_s)
-        return f"{self.sound or self.best}: this recording was interrupted, and its {length} are saved"
+        length, wave = clock_text(self.duration_s), self.path.with_suffix(".wav")
+        return f"{wave if wave.exists() else self.path}: this recording was interrupted, and its {length} are saved"
 
 
 class Recording:
