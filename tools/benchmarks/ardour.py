@@ -45,6 +45,8 @@ def _wrong_bounces(context: Context, build: Build, sound: NDArray[np.float32]) -
     tracks = [
         replace(plain, name=f"{kind}_{'strict' if strict else 'flexible'}", format=kind, strict=strict)
         for kind, strict in product(_FORMATS, (True, False))
+        # With Strict I/O, Ardour cuts the connections of a wider track. The manual says to turn it off.
+        if len(sound) <= 2 or not strict
     ]
     if len(sound) == 1:
         # Ardour widens this track, but wires only its left side, and an LV2 cannot tell. The manual gives the remedy.
