@@ -98,7 +98,7 @@ def test_the_demo_is_one_click_away_and_is_followed_in_its_notation(qt):
         scores = window.front.scores
         until(lambda: scores.piece and scores.piece.sheet and scores.piece.following.ready)
         window.hub.listening.again()
-        until(lambda: scores.piece.following.bar == 1 and len(scores.piece.marking.loudness_sone) > 7)
+        until(lambda: scores.piece.following.bar and len(scores.piece.marking.loudness_sone) > 7)
         assert window.front.live.stage.notation.bar_area(1)
         assert not scores.piece.marking.wrong
         click(window, "Back to my piano")

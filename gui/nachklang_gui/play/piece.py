@@ -40,7 +40,7 @@ class Piece:
 
     def _engrave(self, job: Job) -> Sheet | None:
         musicxml = self.following.musicxml or transcribed(self.score)
-        self._engraver = Engraver(musicxml, [note.id for note in self.score.notes])
+        self._engraver = Engraver(musicxml, [note.id for note in self.score.notes], spacious=True)
         if job.cancelled:
             self._engraver.close()
         return sheet_of(self.score, engraving) if (engraving := self._engraver.result()) else None
