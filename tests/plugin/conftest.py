@@ -16,7 +16,8 @@ from tests.plugin.editor_host import EditorHost
 
 def pytest_collection_modifyitems(items):
     """tools/test compiles the plugin while the other tests run."""
-    items.sort(key=lambda item: "build" in getattr(item, "fixturenames", ()))
+    late = {item.path for item in items if "build" in getattr(item, "fixturenames", ())}
+    items.sort(key=lambda item: item.path in late)
 
 
 @pytest.fixture(scope="session")
