@@ -29,7 +29,7 @@ from nachklang.score.reading.from_take import score_from_take
 from nachklang.score.score import Score
 from training.data.split import upright_recordings
 
-_TUNED_ON = ("p01", "p02", "p03", "p04")
+_TUNED_ON = ("p01", "p02", "p03", "p04", "p11")
 _MATCH = re.compile(r"snote\(([^,]+),.*\)-note\(\w+,(\d+),(\d+),")
 _MATCH_TICKS_PER_S = 960
 _TO_THE_SCREEN_S = 0.04

@@ -46,6 +46,7 @@ _OCTAVE_COST = 1.8
 """A tolerant search also takes a key an octave away for the one that is due."""
 _OPTIONAL_COST = 0.4
 _ROLLED_COST = 1.0
+_SLOW_GRACE_COST = 1.5
 _ORNAMENT_COST = 1.5
 _MISS_COST = 1.4
 _LATE_COST = 1.8
@@ -208,7 +209,10 @@ def _step(
             loose = tables.loose[chord] or tables.loose[to]
             cost = guess["cost"] + _MISS_COST * (unplayed + tables.step_skips[step])
             cost += _key_cost(tables.needed[to], meant, pitch)
-            cost += _timing_cost(waited_s, step_s * tempo, 0.0 if loose else sure) + (_JUMP_COST if jump >= 0 else 0.0)
+            timing_cost = _timing_cost(waited_s, step_s * tempo, 0.0 if loose else sure)
+            if tables.loose[chord] and waited_s > step_s * tempo:  # a grace note may take its time
+                timing_cost = min(timing_cost, _SLOW_GRACE_COST)
+            cost += timing_cost + (_JUMP_COST if jump >= 0 else 0.0)
             slot, count = _claim(found, count, slots, to, cost)
             if slot < 0:
                 continue
@@ -218,6 +222,8 @@ def _step(
             _enter(new, to, tables.at_s[to], tables.keys[to], meant, time_s)
             # A hesitation says little about the tempo to come.
             spent_s = min(waited_s, (4 - 2 * sure) * (step_s * tempo + 0.05)) if sure else waited_s
+            if tables.loose[chord]:  # nor does a grace note
+                spent_s = min(spent_s, step_s * tempo)
             fading = math.exp(-spent_s / _TEMPO_MEMORY_S)
             new["played_s"] = guess["played_s"] * fading + spent_s
             new["written_s"] = guess["written_s"] * fading + step_s
