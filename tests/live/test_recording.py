@@ -3,7 +3,7 @@ import pytest
 from nachklang import NachklangError, Note, load_take
 from nachklang.audio.meter import InputLevel
 from nachklang.live.protocol import Setup, Tick
-from nachklang.live.recording import Recording, Recovered, recover_recordings
+from nachklang.live.recording import Recording, recover_recordings
 from nachklang.music.events import Events
 
 NOTE = Note(pitch=60, onset_s=0.25, velocity=64, level_db=-34.5, loudness_sone=3.1, release_s=0.75)
@@ -21,7 +21,8 @@ def test_a_version_1_journal_is_recovered_up_to_its_broken_line(samples, home, t
     (home / "unfinished").mkdir()
     journal = (samples / "journal-v1.jsonl").read_text().replace("FOLDER", tmp_path.as_posix())
     (home / "unfinished/a.jsonl").write_text(journal)
-    assert recover_recordings() == ([Recovered(tmp_path / "take.wav", 1.0)], [])
+    (saved,), troubles = recover_recordings()
+    assert (saved.sound, saved.duration_s, troubles) == (tmp_path / "take.wav", 1.0, [])
     heard, measured = load_take(tmp_path / "take.json"), load_take(tmp_path / "take.measured.json")
     assert (heard.notes, heard.piano, heard.dropouts, heard.clipped_samples) == ((NOTE,), "home", 1, 3)
     assert (measured.measured, measured.notes[0].velocity, measured.pedal[-1]) == (True, 70, (0.4, 1.0))

@@ -6,7 +6,7 @@ import pytest
 
 from nachklang import NachklangError, Note, load_take, save_take
 from nachklang.midi.take_export import take_as_midi
-from nachklang.system.settings import Settings, load_settings, save_settings
+from nachklang.system.settings import Settings, load_settings, save_changes
 
 
 def test_a_take_survives_saving(clip_take, tmp_path):
@@ -37,7 +37,7 @@ def test_version_1_settings_open_whole(samples, home):
 
 def test_unreadable_settings_are_kept(home):
     (home / "settings.json").write_text("{ oops")
-    save_settings(Settings(theme="light"))
+    save_changes(Settings(theme="light"), Settings())
     assert load_settings().theme == "light"
     assert (home / "settings.unreadable.json").read_text() == "{ oops"
 
@@ -73,6 +73,6 @@ def test_a_failed_save_leaves_the_old_file(clip_take, tmp_path, monkeypatch):
 
 
 def test_two_windows_do_not_undo_each_others_settings():
-    save_settings(Settings(nudges={"home": {"60": 2}}), thru=True)
-    save_settings(Settings(theme="light"))
+    save_changes(Settings(nudges={"home": {"60": 2}}), Settings())
+    save_changes(Settings(theme="light"), Settings())
     assert load_settings() == Settings(theme="light", nudges={"home": {"60": 2}})

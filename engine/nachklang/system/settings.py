@@ -68,21 +68,6 @@ def load_settings() -> Settings:
         return settings
 
 
-def save_settings(settings: Settings, *, thru: bool = False) -> None:
-    """Save the fields of the live window, or those of the thru window. Both may be open at once.
-
-    A file that could not be read is kept beside the new one.
-    """
-    try:
-        stored = load_settings()
-    except NachklangError:
-        stored = Settings()
-        with file_errors(_path(), "write"):
-            _path().replace(_path().with_suffix(".unreadable.json"))
-    own = {name: value for name, value in asdict(settings).items() if (name in ("thru", "nudges")) == thru}
-    write_document(_path(), "settings", _VERSION, asdict(stored) | own)
-
-
 def save_changes(settings: Settings, before: Settings) -> None:
     """Save the fields that differ from `before`. A plugin's window may be changing the others.
 
