@@ -150,7 +150,7 @@ def test_a_midi_keyboard_alone_is_shown_and_its_take_outlasts_a_crash(jack, refu
     ):
         live.stdout.readline()
         piano.send("b0407f", "903c46")
-        wait_for(lambda: re.search("full .* mf C4  v70", live.stdout.readline()))
+        wait_for(lambda: re.search("full .*f +C4  v70", live.stdout.readline()))
         for _ in range(6):
             live.stdout.readline()
         live.kill()

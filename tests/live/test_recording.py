@@ -45,4 +45,4 @@ def test_a_take_that_finds_no_room_is_saved_at_the_next_start(tmp_path, monkeypa
 
 def test_a_take_is_saved_where_no_journal_can_be_written(home, tmp_path):
     (home / "unfinished").touch()
-    assert load_take(recording_of_a_note(tmp_path).save()).notes == (NOTE,)
+    assert load_take(recording_of_a_note(tmp_path).save().path).notes == (NOTE,)

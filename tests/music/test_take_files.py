@@ -29,6 +29,7 @@ def test_a_version_1_take_opens_whole(samples):
 def test_version_1_settings_open_whole(samples, home):
     (home / "settings.json").write_bytes((samples / "settings-v1.json").read_bytes())
     assert load_settings() == Settings(
+        introduced=True,
         input="USB Mic", channel=2, midi_in="Piano", piano="disklavier-upright", gains_db={"USB Mic": 6.5},
         theme="light", roll_s=20, window_geometry=None, takes_folder="Takes",
         thru={"source": "disklavier-grand", "target": "home"}, nudges={"home": {"60": -3}},
