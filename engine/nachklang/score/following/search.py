@@ -6,6 +6,8 @@ something else is being played.
 """
 
 import math
+from collections.abc import Callable
+from typing import TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -71,8 +73,12 @@ _SHORT_TAKE_NOTES, _SHORT_TAKE_WIDTH = 32, 1000
 _NOTES_AT_ONCE = 256
 _COST_BINS = 512
 
-_inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
-"""For what only compiled code calls. The ways in from Python would take much of the first run's compiling."""
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+
+def _inner(function: _Function) -> _Function:
+    """For what only compiled code calls. The ways in from Python would take much of the first run's compiling."""
+    return cast(_Function, njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
 
 
 @_inner
