@@ -22,7 +22,8 @@ class TempoCurve:
 
 
 def tempo_curve(comparison: Comparison) -> TempoCurve:
-    return TempoCurve(_tempos(comparison, comparison.own), comparison.model and _tempos(comparison, comparison.model))
+    teacher = _tempos(comparison, comparison.model) if comparison.model else None
+    return TempoCurve(_tempos(comparison, comparison.own), teacher)
 
 
 def _tempos(comparison: Comparison, player: PlayedNotes) -> Array:

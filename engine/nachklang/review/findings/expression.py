@@ -22,7 +22,7 @@ _ALSO_BY_THE_TEACHER = (runs, shaping, balance, blur, gaps)
 MODULES = (*_BY_THE_SCORE, *_ALSO_BY_THE_TEACHER)
 _EXPLAINS = {
     going_back.WENT_BACK: (stops.STOP,),
-    rhythm.DOTTED: (rhythm.RHYTHM, counting.SHORT_NOTE, stops.STOP, runs.IN_TIME, together.APART),
+    rhythm.DOTTED: (rhythm.RHYTHM, counting.SHORT_NOTE, runs.IN_TIME, together.APART),
     counting.SHORT_NOTE: (rhythm.RHYTHM, pace.RUSHING),
     counting.SHORT_REST: (rhythm.RHYTHM, pace.RUSHING),
     stops.STOP: (rhythm.RHYTHM, articulation.LET_GO, gaps.GAP),
