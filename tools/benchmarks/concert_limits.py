@@ -14,6 +14,7 @@ from pathlib import Path
 
 from benchmarks.concerts import asap, comparisons
 from nachklang.review.comparison import Comparison
+from nachklang.review.findings.dynamics.balance import COVERED, COVERED_LEFT
 from nachklang.review.findings.expression import MODULES, heaviest_in_each_place
 from nachklang.review.findings.finding import Kind
 from nachklang.review.findings.limits import TABLE
@@ -21,7 +22,7 @@ from nachklang.system.storage import write_atomically
 
 FINDINGS_AN_HOUR = defaultdict(
     lambda: 0.25,
-    {"rushing": 2.5, "covered-melody": 2.3, "stop": 1.6, "blurred-pedal": 1.6}
+    {"rushing": 2.5, "covered-melody": 1.8, "stop": 1.6, "blurred-pedal": 0.9}
     | {"dragging": 0.7, "uneven-run": 0.7, "wrong-rhythm": 0.7, "hands-apart": 0.5},
 )
 """What students do most is allowed the most false alarms, so that the least of it is missed."""
@@ -41,6 +42,8 @@ def table(concerts: Iterable[Comparison]) -> dict[str, object]:
         unspoken = sorted(found, reverse=True)[round(FINDINGS_AN_HOUR[kind.name] * sum(hours)) :]
         limit = max(math.floor(20 * max(unspoken, default=0) + 1) / 20, 1.0)
         limits[kind.name] = min(limit, _PLAIN_FACT) if kind.fact else limit
+    # It is one measure for either hand, and too few melodies are marked in the left to set a limit of their own.
+    limits[COVERED_LEFT.name] = limits[COVERED.name]
     source = "ASAP (Foscarin et al.), CC BY-NC-SA 4.0"
     return {"source": source, "performances": len(hours), "hours": round(sum(hours), 1), "limits": limits}
 
