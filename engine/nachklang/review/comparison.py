@@ -117,8 +117,8 @@ def compare(
     score: Score, take: Take, teacher: Take | None = None, *, bars: range | None = None, hand: Hand | None = None
 ) -> Comparison:
     """Raises WrongPieceError. The comparison's score and take are those of `fit_take`."""
-    fit, model = fitted(score, take, bars, hand), teacher and fitted(score, teacher)
-    return Comparison(fit.score, fit.take, fit.alignment, model and (model.take, model.alignment))
+    fit, model = fitted(score, take, bars, hand), fitted(score, teacher) if teacher else None
+    return Comparison(fit.score, fit.take, fit.alignment, (model.take, model.alignment) if model else None)
 
 
 def _same_places(own: Alignment, teacher: Alignment) -> list[Place | None]:

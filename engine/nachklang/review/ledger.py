@@ -20,6 +20,7 @@ _AS_TEACHER = "played as your teacher does"
 _UNCLEAR = "not clear in your teacher's recording"
 _DROPOUT_NOTES, _DROPOUT_NOTES_HEARD = 3, 6
 _DROPOUT_BARS = 0.7
+_UNHEARD_SHARE = 0.85
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,8 +140,12 @@ def _dropouts(score: Score, take: Take, alignment: Alignment) -> Iterator[tuple[
     fewest = _DROPOUT_NOTES if take.measured else _DROPOUT_NOTES_HEARD
     for hand in ("left", "right"):
         others = [index for index in order if notes[index].hand != hand]
-        for run in _silences([index for index in order if notes[index].hand == hand], silent):
+        own = [index for index in order if notes[index].hand == hand]
+        for run in _silences(own, silent):
             first, last = run[0], run[-1]
+            # A hand of which a microphone hears some notes is only soft.
+            if not take.measured and len(run) < _UNHEARD_SHARE * (own.index(last) - own.index(first) + 1):
+                continue
             length = (
                 moments[last]
                 - moments[first]

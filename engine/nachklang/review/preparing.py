@@ -119,4 +119,4 @@ def _compare(review: Review, request: Request, options: AnalysisOptions) -> None
         with _matching(review.teacher.path, request.score):
             model = fitted(score, review.teacher.take)
         review.remarks += [f"{review.teacher.path.name}: {remark}" for remark in model.remarks]
-    review.comparison = Comparison(fit.score, fit.take, fit.alignment, model and (model.take, model.alignment))
+    review.comparison = Comparison(fit.score, fit.take, fit.alignment, (model.take, model.alignment) if model else None)
