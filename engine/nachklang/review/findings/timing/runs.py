@@ -39,6 +39,8 @@ _SLOWEST_STEP_S = 0.34
 _AUDIBLE_SHARE = 0.13
 """Of the time from one note to the next."""
 _AUDIBLE_STEPS = 6.0
+_HEARD_WEIGHT = 1.8
+"""In a recording, the notes of a quick run blur into each other, which makes an even one seem uneven."""
 
 
 def measure(rendition: Rendition) -> Iterator[Fault]:
@@ -46,7 +48,8 @@ def measure(rendition: Rendition) -> Iterator[Fault]:
 
 
 def differences(own: Rendition, teacher: Rendition) -> Iterator[Fault]:
-    return (fault for fault in _faults(own, teacher.player) if fault.weight >= 1)
+    least = 1 if own.player.take.measured and teacher.player.take.measured else _HEARD_WEIGHT
+    return (fault for fault in _faults(own, teacher.player) if fault.weight >= least)
 
 
 def _faults(rendition: Rendition, model: PlayedNotes | None) -> Iterator[Fault]:
