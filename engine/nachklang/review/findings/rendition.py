@@ -52,8 +52,8 @@ class Rendition:
         """For each visit, the velocity steps by which one bar usually differs from the next, nearby."""
         places, count = np.flatnonzero(self.struck), len(self.comparison.alignment.visits)
         notes = np.bincount(self.comparison.visit[places], minlength=count)
-        levels = np.bincount(self.comparison.visit[places], self.player.velocity[places], count)
-        levels = levels / np.where(notes, notes, np.nan)
+        totals = np.bincount(self.comparison.visit[places], self.player.velocity[places], count)
+        levels = totals / np.where(notes, notes, np.nan)
         return np.nan_to_num(rolling_quantile(np.abs(np.diff(levels, append=np.nan)), _SWELL_BARS, 0.5))
 
     def flatness(self, places: Indices) -> float:
