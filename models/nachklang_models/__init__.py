@@ -31,7 +31,7 @@ CURRENT = Models(
     onset_threshold=0.5,
     blind_threshold=0.45,
     written_threshold=0.6,
-    live_pedal_thresholds=(0.43, 0.58),
+    live_pedal_thresholds=(0.36, 0.64),
     refined_pedal_thresholds=None,
     press_threshold=0.35,
 )
