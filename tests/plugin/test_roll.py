@@ -18,7 +18,7 @@ def phrase(piano):
 
 @pytest.fixture(scope="module")
 def analysed(phrase, tmp_path_factory):
-    """What `nachklang analyze` writes, with the refined pedal and with the live one."""
+    """What `nachklang analyze` writes, and with `--as-live`. The plugin has the pedal of one and the notes of the other."""
     path = tmp_path_factory.mktemp("phrase") / "phrase.wav"
     soundfile.write(path, phrase[0], RATE, "FLOAT")
     return [Heard.of(take_as_midi(analyze_file(path, look_ahead=ahead))) for ahead in (True, False)]
@@ -38,8 +38,9 @@ def test_the_file_has_the_notes_and_refined_pedal_of_analyze_at_the_hosts_times(
     host.play(phrase, 61.5, live=live)
     host.stand(live=live)
     heard = host.heard()
-    assert_same_notes(heard.notes, refined.notes, 61.5)
-    times_s = np.arange(0, LENGTH_S - 0.1, 0.02)
+    assert_same_notes(heard.notes, unrefined.notes, 61.5)
+    # The refiner looks ahead, and a file ends in a little silence that the plugin's passage does not have.
+    times_s = np.arange(0, LENGTH_S - 0.4, 0.02)
     error = np.abs(heard.pedal_at(times_s + 61.5) - refined.pedal_at(times_s))
     assert error.mean() < 0.5 < 1 < np.abs(unrefined.pedal_at(times_s) - refined.pedal_at(times_s)).mean()
     assert host.heard(live=True) is None
@@ -101,7 +102,7 @@ def test_each_note_is_on_its_beat_and_at_its_second_whatever_the_tempo_did(host,
     host.play(phrase, 20)
     host.stand()
     heard = host.heard()
-    assert_same_notes(heard.notes, analysed[0].notes, 20)
+    assert_same_notes(heard.notes, analysed[1].notes, 20)
     assert heard.quarters == pytest.approx([project.quarter(note[0]) for note in heard.notes], abs=0.005)
     assert heard.bpms()[-1][1] == pytest.approx(project.tempos[-1][1], abs=0.01)
     assert [(each.numerator, each.denominator) for _, each in heard.meta if each.type == "time_signature"] == [
@@ -123,14 +124,14 @@ def test_a_host_that_tells_its_position_once_and_no_quarters_as_lv2_does(host, p
     host.run(phrase, lambda at: None if at else host.project.position(5 * RATE, tells_quarter=False))
     host.stand()
     heard = host.heard()
-    assert_same_notes(heard.notes, analysed[0].notes, 5)
+    assert_same_notes(heard.notes, analysed[1].notes, 5)
     assert heard.bpms() == [(0, pytest.approx(66, abs=0.01))]
 
 
 def test_what_is_played_while_the_host_stands_is_kept_apart(host, phrase, analysed):
     host.stand(phrase)
     assert host.heard() is None
-    heard, expected = host.heard(live=True), analysed[0].between(0, LENGTH_S - 0.3)
+    heard, expected = host.heard(live=True), analysed[1].between(0, LENGTH_S - 0.3)
     assert heard.notes[0][0] == pytest.approx(0.5, abs=0.002)
     assert sorted(note[1:3] for note in heard.notes[: len(expected)]) == sorted(note[1:3] for note in expected)
     assert host.do("look")["page"] == "Live"

@@ -1,4 +1,4 @@
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from nachklang.review.page.transcription import transcribed
@@ -48,6 +48,7 @@ def test_triplets_held_notes_and_accidentals_are_written_as_they_sound(tmp_path)
     ),
     st.sampled_from([(4.0, 1.0), (3.0, 1.5), (2.5, 0.5), (4.5, 1.5)]),
 )
+@example(strikes=[(23, 2.0, 36), (44, 0.0, 37)], meter=(4.0, 1.0))
 def test_any_notes_are_all_written_near_their_places(tmp_path_factory, strikes, meter):
     score = midi_score([(step / 24, length_q, pitch) for step, length_q, pitch in strikes], *meter)
     read = score_of(tmp_path_factory.mktemp("score"), transcribed(score))

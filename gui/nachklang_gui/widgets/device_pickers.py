@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import pyqtSignal
 
-from nachklang.midi.ports import CLIENT_NAME, Direction
+from nachklang.midi.client import Direction
+from nachklang.midi.ports import CLIENT_NAME
 from nachklang_gui.widgets.controls import Picker
 
 if TYPE_CHECKING:

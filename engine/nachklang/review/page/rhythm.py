@@ -110,6 +110,10 @@ class Staff:
         sounding = [voice[first:after] for voice, first, after in spans if after > first]
         return sorted(sounding, key=lambda chords: -mean(note.pitch for chord in chords for note in chord.notes))
 
+    def _splits_a_triplet(self, tick: int) -> bool:
+        quarter, quarter_end = self._quarter(tick)
+        return quarter in self._triplets and quarter < tick < quarter_end
+
     def values(self, start: int, end: int) -> Iterator[Value]:
         """Cut a stretch within one bar into what single notes can show."""
         bar_start = self._lines[bisect_right(self._lines, start) - 1]
@@ -123,7 +127,8 @@ class Staff:
                 last, last_end = self._quarter(end - 1)
                 room = (last if last in self._triplets and end < last_end else end) - start
                 placed = (pair for pair in _LENGTHS if (start - bar_start) % max(pair[1] // 2, _PLAIN_STEP) == 0)
-                length, base = next((pair for pair in placed if pair[0] <= room), (room, _PLAIN_STEP))
+                fitting = (pair for pair in placed if pair[0] <= room and not self._splits_a_triplet(start + pair[0]))
+                length, base = next(fitting, (room, _PLAIN_STEP))
                 value = Value(start, start + length, base, length > base)
             yield value
             start = value.end

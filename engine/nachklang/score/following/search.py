@@ -78,7 +78,8 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 
 def _inner(function: _Function) -> _Function:
     """For what only compiled code calls. The ways in from Python would take much of the first run's compiling."""
-    return cast(_Function, njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)  # type: ignore[call-overload]
+    return cast(_Function, compiled(function))
 
 
 @_inner
