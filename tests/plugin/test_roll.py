@@ -18,7 +18,7 @@ def phrase(piano):
 
 @pytest.fixture(scope="module")
 def analysed(phrase, tmp_path_factory):
-    """What `nachklang analyze` writes, and with `--as-live`. The plugin has the pedal of one and the notes of the other."""
+    """What `nachklang analyze` writes, and with `--as-live`. The plugin refines only the pedal."""
     path = tmp_path_factory.mktemp("phrase") / "phrase.wav"
     soundfile.write(path, phrase[0], RATE, "FLOAT")
     return [Heard.of(take_as_midi(analyze_file(path, look_ahead=ahead))) for ahead in (True, False)]
