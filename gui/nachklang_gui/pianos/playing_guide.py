@@ -24,6 +24,7 @@ from nachklang_gui.widgets.device_pickers import MicrophonePicker, PortPicker
 from nachklang_gui.widgets.job import Job
 
 _WITH_MIDI = "Play anything: soft and loud, high and low, with the pedal and without."
+_LEARNING = "Thank you. This takes up to a minute."
 _SHORTEST_S = 60.0
 _FEWEST_NOTES = 6
 """A recording with fewer cannot be learnt from."""
@@ -65,7 +66,6 @@ class PlayingGuide(Guide):
         self._folder = self.hub.settings.takes_path / time.strftime("adapt-%Y-%m-%d-%H%M%S")
         self._kept_s, self._finishing = 0.0, False
         self.coverage.clear()
-        self.coverage.setVisible(bool(self.port.value))
         self._show()
 
     @property
@@ -177,11 +177,12 @@ class PlayingGuide(Guide):
         self.heading.setText(
             heading if self.port.value or learning else f"Step {step + 1} of {len(PROMPTS)}. {heading}"
         )
-        self._task.setText("" if learning else _WITH_MIDI if self.port.value else PROMPTS[step].text)
+        self._task.setText(_LEARNING if learning else _WITH_MIDI if self.port.value else PROMPTS[step].text)
         left_s = self._whole_s - done_s if self.port.value else PROMPT_S - self._recorded_s
         self.show_progress(None if learning else done_s / self._whole_s, "" if learning else time_left(left_s))
         self.go.setText("Pause" if recording else "Resume" if self.port.value and self._recordings else "Start")
-        self.go.setEnabled(not learning)
+        self.go.setVisible(not learning)
+        self.coverage.setVisible(bool(self.port.value) and not learning)
         self.finish.setVisible(bool(self.port.value) and done_s >= _SHORTEST_S and not learning)
         self._level.setVisible(bool(session))
         if session:
