@@ -1,10 +1,10 @@
 """Only a piano makes notes, and only the pedal reads as pedal. The music is the recorded grands, but for the hall."""
 
-import io
 import itertools
 import subprocess
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,7 @@ from nachklang.music.pedal_steps import Steps
 from training.data.banks import build_bank
 from training.data.performances import Performance, read_performance
 from training.data.sources import soundfont_samples
+from training.data.speech import UNHEARD_VOICE, espeak, piper, piper_voice
 from training.render.instrument import draw_instrument
 from training.render.piano import render
 from training.render.room import Audio, convolve, room_response
@@ -30,12 +31,6 @@ _TALK = (
     "Imagine a cello answering a singer across a large room. When you reach the staccato chords, keep your elbow free, "
     "and do not hurry into the cadence. Afterwards we might look at the fugue, if there is time before your train."
 )
-
-
-def _speech() -> Audio:
-    wave = subprocess.run(["espeak-ng", "--stdout", "-s", "150", _TALK], capture_output=True, check=True).stdout
-    audio, rate = soundfile.read(io.BytesIO(wave), dtype="float32")
-    return np.resize(soxr.resample(audio, rate, SAMPLE_RATE), 20 * SAMPLE_RATE)
 
 
 def _heard(context: Context, audio: np.ndarray, rate: float = SAMPLE_RATE) -> Take:
@@ -76,19 +71,24 @@ def _top_keys(context: Context) -> float:
     return float(np.mean([(onset_s, pitch) in heard for onset_s, _, pitch, _ in played.notes.tolist()]))
 
 
+def _talked_over(audio: Audio, speech: Audio) -> Audio:
+    return np.asarray(audio + np.resize(speech, len(audio)) * audio.std() / speech.std() * 10 ** (-10 / 20))
+
+
 def run(context: Context) -> None:
-    speech, clips = _speech(), context.grand
-    report("notes in twenty seconds of speech", len(_heard(context, speech).notes), most=5)
+    clips = context.grand
+    voices = {"espeak-ng": espeak(_TALK, "-s", "150"), "Piper": piper(_TALK, piper_voice(UNHEARD_VOICE))}
+    voices = {name: np.resize(speech, 20 * SAMPLE_RATE) for name, speech in voices.items()}
+    for name, speech in voices.items():
+        report(f"notes in twenty seconds of {name}'s speech", len(_heard(context, speech).notes), most=5)
     hiss = np.random.default_rng(0).normal(0, 1, 20 * SAMPLE_RATE) * np.repeat(
         [1e-3, 1e-2, 3e-2, 1e-1], 5 * SAMPLE_RATE
     )
     report("notes in twenty seconds of hiss", len(_heard(context, hiss).notes), most=0)
-
-    def talked_over(audio: Audio) -> Audio:
-        return np.asarray(audio + np.resize(speech, len(audio)) * audio.std() / speech.std() * 10 ** (-10 / 20))
-
     clean = _note_f1(context, clips, lambda audio: audio)
-    report("note F1 lost to speech at -10 dB", clean - _note_f1(context, clips, talked_over), most=0.05)
+    for name, speech in voices.items():
+        spoilt = _note_f1(context, clips, partial(_talked_over, speech=speech))
+        report(f"note F1 lost to {name}'s speech at -10 dB", clean - spoilt, most=0.05)
     quiet = _note_f1(context, clips, lambda audio: audio * np.float32(10 ** (-24 / 20)))
     report("note F1 lost at -24 dB", clean - quiet, most=0.02)
     for hz in (432, 446):

@@ -28,7 +28,9 @@ _BANK_SHARES = {
 _KIND_SHARES = {"upright": 0.2, "many": 0.35, "empty": 0.02, "rendered": 0.43}
 _PEDALLING_SHARES = {"own": 0.48, "none": 0.16, "another's": 0.11, "any": 0.05, "slips": 0.2}
 _SOFT_ADDITIONS_SHARE = 0.25
-_SPEECH_SHARE = 0.15
+_SPEECH_SHARE = 0.2
+_LINE_SHARE = 0.1
+"""With hardly any room, as from a digital piano's cable."""
 _LEAD_IN_S = 2.0
 """Played and then cut off, so that a clip can begin in the middle of the sound, as a recording may."""
 _SILENCE = Performance(np.empty((0, 4)), variations.NO_PEDAL)
@@ -80,9 +82,10 @@ class ClipSource:
 
     def _rendered(self) -> tuple[Audio, Performance, NDArray[np.float64]]:
         rng = self._rng
-        performance = variations.single_notes(rng).excerpt(0, self._seconds) if rng.random() < 0.07 else self._played()
+        performance = variations.single_notes(rng).excerpt(0, self._seconds) if rng.random() < 0.08 else self._played()
         dry = self._dry(performance)
-        room = room_response(rng.uniform(0.25, 2.6), rng.uniform(-6, 14), rng)
+        direct_db = rng.uniform(14, 30) if rng.random() < _LINE_SHARE else rng.uniform(-6, 14)
+        room = room_response(rng.uniform(0.25, 2.6), direct_db, rng)
         response = convolve(room, microphone_response(rng))
         attacks = convolve(dry.attacks, response) if len(dry.attacks) else None
         levels_db = np.empty(0) if attacks is None else a_weighted_level_db(attacks, SAMPLE_RATE)

@@ -21,9 +21,9 @@ def hum(length: int, rng: np.random.Generator) -> Audio:
 
 
 def ticks(length: int, rng: np.random.Generator) -> Audio:
-    """A metronome, or knocks and claps at uneven times."""
+    """A metronome, or knocks and claps at uneven times. A higher one would be just like a piano's top keys."""
     time_s = np.arange(2000) / SAMPLE_RATE
-    tone = np.sin(2 * np.pi * np.exp(rng.uniform(np.log(100), np.log(4000))) * time_s)
+    tone = np.sin(2 * np.pi * np.exp(rng.uniform(np.log(100), np.log(2500))) * time_s)
     tick = (tone + rng.uniform(0, 1.5) * hiss(len(time_s), rng)) * np.exp(-time_s / rng.uniform(0.002, 0.02))
     gaps_s = rng.uniform(0.3, 1.2) * (1 + rng.choice([0, 0.9]) * rng.uniform(-1, 1, 400))
     out = np.zeros(length + len(tick), np.float32)

@@ -30,6 +30,8 @@ class Instrument:
     """A hard hammer sounds like a higher velocity."""
     microphone_mix: Array
     extra_decay_db_s: Array
+    knock_share: float
+    """How much of the hammer's knock the top two octaves keep. Digital pianos often leave it out."""
     damping_db_s: Array
     """Decay under the damper's full weight; 0 for the top keys, which have none."""
     after_ring: float
@@ -76,6 +78,7 @@ def draw_instrument(bank: Bank, rng: np.random.Generator, *, wildness: float = 1
         voicing_steps=wildness * rng.normal(0, 5) + uneven(3),
         microphone_mix=np.clip(0.5 + wildness * rng.uniform(-0.7, 0.7) + uneven(0.2), 0, 1),
         extra_decay_db_s=np.maximum(drifting(1.8) + uneven(1.5) + wildness * rng.uniform(-1, 2.5), -2) + dead_treble,
+        knock_share=rng.uniform(0, 0.6) ** 2 if rng.random() < 0.3 * wildness else 1.0,
         damping_db_s=damping * (rng.integers(86, 92) >= _PITCHES),
         after_ring=10 ** (rng.uniform(-45, -22) / 20),
         # CC64 stands for the dampers' lift, so they leave the strings at nearly the same value on every piano.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import lfilter
+from scipy.signal import butter, lfilter, sosfilt
 
 from nachklang.audio.spectra import SAMPLE_RATE
 from nachklang.music.keys import KEY_COUNT, LOWEST_PITCH
@@ -15,6 +15,7 @@ from training.render.strings import CONTROL_S, CONTROL_SAMPLES, play_string, res
 
 _ATTACK_SAMPLES = 58 * CONTROL_SAMPLES
 _RESTRIKE_DB_S = 900.0
+_KNOCKS_FROM = 84
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,16 @@ def _sample(bank: Bank, entry: Array) -> NDArray[np.int16]:
     return bank.audio[:, int(entry[2]) : int(entry[2] + entry[3])]
 
 
+def _string(piano: Instrument, entry: Array) -> NDArray[np.int16]:
+    """The knock is whatever lies below the fundamental."""
+    sample = _sample(piano.bank, entry)
+    if piano.knock_share == 1 or entry[0] < _KNOCKS_FROM:
+        return sample
+    edge_hz = 0.6 * 440 * 2 ** ((entry[0] - 69) / 12)
+    tone = sosfilt(butter(2, edge_hz, "highpass", fs=OVERSAMPLING * SAMPLE_RATE, output="sos"), sample)
+    return np.asarray((tone + piano.knock_share * (sample - tone)).clip(-32767, 32767), np.int16)
+
+
 def _strike(
     audio: NDArray[np.float32],
     attack: NDArray[np.float32],
@@ -77,7 +88,7 @@ def _strike(
     play_string(
         audio,
         attack,
-        _sample(piano.bank, entry),
+        _string(piano, entry),
         start,
         OVERSAMPLING * 2 ** ((pitch + piano.tuning_semitones[key] - entry[0]) / 12),
         entry[4] * 10 ** ((piano.level_db(key, velocity) + rng.normal(0, 0.5)) / 20) / brightness**0.35,
