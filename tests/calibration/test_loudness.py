@@ -1,7 +1,7 @@
 import numpy as np
 import soundfile
 
-from nachklang.calibration.playing.loudness import Lesson, with_loudness
+from nachklang.calibration.playing.loudness import PairedRecording, with_loudness
 from nachklang.music.note import Note
 from nachklang.music.take import Take, in_order
 from nachklang.pianos.loudness.iso532_3 import component_powers, peak_loudness_sone
@@ -34,7 +34,7 @@ def lesson(path, chords):
                 Note(pitch=pitch, onset_s=at_s, release_s=at_s + 0.5, velocity=velocity, level_db=0, loudness_sone=0)
             )
     soundfile.write(path, audio, RATE, "FLOAT")
-    return Lesson(
+    return PairedRecording(
         path, Take(source="", duration_s=0.4 * chords + 1, notes=in_order(notes), pedal=()), np.array([0, 2.0])
     )
 

@@ -72,7 +72,7 @@ class _BufferedConnection:
             self._changed.notify_all()
 
 
-def _enter(work: Callable[..., None], connection: Connection, *arguments: object) -> None:
+def _enter(work: Callable[..., None], connection: Connection) -> None:
     # Ctrl-C and a closing terminal reach the whole process group. The owner decides how the work ends.
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
@@ -85,7 +85,7 @@ def _enter(work: Callable[..., None], connection: Connection, *arguments: object
     owner = _BufferedConnection(connection)
     try:
         with suppress(EOFError, ConnectionError):
-            work(owner, *arguments)
+            work(owner, *connection.recv())
     finally:
         owner.flush()
     # A client that leaves without a word stalls a JACK server, but PortAudio's farewell can hang on a lost device.
@@ -100,12 +100,14 @@ class Worker:
     def __init__(self, work: Callable[..., None], *arguments: object) -> None:
         context = multiprocessing.get_context("spawn")
         self._connection, theirs = context.Pipe()
-        self._process = context.Process(target=_enter, args=(work, theirs, *arguments), daemon=True)
+        self._process = context.Process(target=_enter, args=(work, theirs), daemon=True)
         self._process.start()
         theirs.close()
         # Runs before multiprocessing waits for its children, which would wait for ever on an open connection.
         util.Finalize(self, self._connection.close, exitpriority=0)
         self.gone = False
+        # Given large arguments, `start` would wait for ever on a child that died before it had read them.
+        self.send(arguments)
 
     def send(self, command: object) -> None:
         with suppress(OSError):

@@ -11,7 +11,7 @@ from nachklang.calibration.playing import fitting
 from nachklang.calibration.playing.examples import Examples, joined, with_midi, with_prompt
 from nachklang.calibration.playing.features import Array, gather
 from nachklang.calibration.playing.kept import keep_recordings
-from nachklang.calibration.playing.loudness import Lesson, with_loudness
+from nachklang.calibration.playing.loudness import PairedRecording, with_loudness
 from nachklang.calibration.playing.prompts import Prompt
 from nachklang.calibration.playing.sources import truth_of
 from nachklang.hearing.heads import corrected_pedal
@@ -57,7 +57,7 @@ def adapt(
     """Where any recording has MIDI, prompts are not needed, and are left out."""
     truths = {path: truth_of(path) for path in recordings}
     prompted = all(isinstance(truth, Prompt) for truth in truths.values())
-    parts, lessons, remarks = [], [], []
+    parts, paired, remarks = [], [], []
     for path, truth in truths.items():
         if prompted or not isinstance(truth, Prompt):
             heard = gather(path, channel, progress)
@@ -66,7 +66,7 @@ def adapt(
             else:
                 part, clock = with_midi(heard, truth, path)
                 parts.append(part)
-                lessons.append(Lesson(path, truth, clock))
+                paired.append(PairedRecording(path, truth, clock))
             remarks += [f"{path}: the recording clips; lower the gain and adapt again"] * heard.clipped
     examples, checks = joined(parts), list[Check]()
     # Heads that sit on earlier networks give way to new ones.
@@ -86,7 +86,7 @@ def adapt(
         adaptation = replace(adaptation, recordings=keep_recordings(used, channel))
     except NachklangError as error:
         remarks.append(f"the piano is adapted, but no copy of the recordings was kept: {error}")
-    profile = with_loudness(base, lessons, channel)
+    profile = with_loudness(base, paired, channel)
     return Outcome(replace(profile, name=name, adaptation=adaptation), checks, remarks)
 
 

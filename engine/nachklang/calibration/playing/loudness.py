@@ -36,20 +36,20 @@ _HALF_SURE_NOTES = 0.5
 
 
 @dataclass(frozen=True)
-class Lesson:
-    recording: Path
+class PairedRecording:
+    path: Path
     played: Take
     """The piano's own MIDI."""
     clock: Array
     """The polynomial that gives, for a time in the recording, how far the MIDI's clock is behind."""
 
 
-def with_loudness(base: Profile | None, lessons: Sequence[Lesson], channel: int | None) -> Profile:
+def with_loudness(base: Profile | None, recordings: Sequence[PairedRecording], channel: int | None) -> Profile:
     """A table that was swept, or found by ear, knows more than ordinary playing can tell, and is kept."""
     if base and FROM_PLAYING not in base.method and (base.cells != Cell.INTERPOLATED).any():
         return base
     cells = np.full(TABLE_SHAPE, Cell.INTERPOLATED, np.uint8)
-    spectrogram, strikes = _joined(lessons, channel)
+    spectrogram, strikes = _joined(recordings, channel)
     if len(strikes.keys) < _FEWEST_NOTES:
         return base or replace(reference_piano(), method=UNMEASURED, cells=cells, ribbons=())
     cells[strikes.keys, strikes.velocities.astype(int) - 1] = Cell.MEASURED
@@ -66,11 +66,11 @@ def with_loudness(base: Profile | None, lessons: Sequence[Lesson], channel: int 
     )
 
 
-def _joined(lessons: Sequence[Lesson], channel: int | None) -> tuple[Powers, Strikes]:
+def _joined(recordings: Sequence[PairedRecording], channel: int | None) -> tuple[Powers, Strikes]:
     parts, rows, start_s = [np.empty((0, len(_CENTRES_HZ)), np.float32)], [np.empty((0, 4))], 0.0
-    for lesson in lessons:
+    for paired in recordings:
         if start_s < _LONGEST_S:
-            whole, notes = read_spectrogram(lesson.recording, channel, _LONGEST_S - start_s), _notes(lesson)
+            whole, notes = read_spectrogram(paired.path, channel, _LONGEST_S - start_s), _notes(paired)
             # Before the MIDI begins and after it ends, the recording may hold anything.
             first, last = (np.array([notes[:, 2].min() - 0.5, notes[:, 3].max() + 0.5]) / HOP_S).clip(0).astype(int)
             parts.append(whole[first:last])
@@ -82,9 +82,9 @@ def _joined(lessons: Sequence[Lesson], channel: int | None) -> tuple[Powers, Str
     return np.concatenate(parts), Strikes(keys.astype(np.int64), velocities, onsets_s, damped_s)
 
 
-def _notes(lesson: Lesson) -> Array:
+def _notes(paired: PairedRecording) -> Array:
     """Return each note's key, velocity, onset and end, on the recording's clock. A new strike also ends a note."""
-    played, pedal = lesson.played, Steps(lesson.played.pedal)
+    played, pedal = paired.played, Steps(paired.played.pedal)
     notes = np.array([(n.pitch - LOWEST_PITCH, n.velocity, n.onset_s, n.release_s or n.onset_s) for n in played.notes])
     lifts_s = np.append(pedal.times_s[pedal.depths < 0.5], played.duration_s)
     held = pedal.at(notes[:, 3]) >= 0.5
@@ -92,7 +92,7 @@ def _notes(lesson: Lesson) -> Array:
     for key in np.unique(notes[:, 0]):
         own = np.flatnonzero(notes[:, 0] == key)
         notes[own[:-1], 3] = np.minimum(notes[own[:-1], 3], notes[own[1:], 2])
-    notes[:, 2:] += np.polyval(lesson.clock, notes[:, 2:] + lesson.clock[-1])
+    notes[:, 2:] += np.polyval(paired.clock, notes[:, 2:] + paired.clock[-1])
     return notes
 
 

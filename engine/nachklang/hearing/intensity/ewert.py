@@ -91,18 +91,18 @@ class _Timbre:
         self._audible = used.any(axis=-1)
         self._prior = _PRIOR_STRIKES * _shares(usual**_POWER * self._audible)
 
-    def envelopes(self, lesson: Array | float = 0.0) -> Envelopes:
-        weights = _shares((self._prior + self._learnt + lesson) * self._audible)
+    def envelopes(self, fitted: Array | float = 0.0) -> Envelopes:
+        weights = _shares((self._prior + self._learnt + fitted) * self._audible)
         values = (weights.ravel()[self._partials] * self._gaussians).astype(np.float32)
         return Envelopes(np.searchsorted(self.keys, np.arange(KEY_COUNT + 1)), self._bins, values)
 
-    def lesson(self, masses: Floats, keys: NDArray[np.int64]) -> Array:
+    def fitted_weights(self, masses: Floats, keys: NDArray[np.int64]) -> Array:
         """Return the partial weights that a fit found, times the strikes behind them."""
         found = np.bincount(self._partials, masses, self._learnt.size).reshape(self._learnt.shape)
         return _shares(found) * np.bincount(keys, minlength=KEY_COUNT)[:, None]
 
-    def learn(self, lesson: Array | float) -> None:
-        self._learnt = self._learnt / 2 + lesson
+    def learn(self, fitted: Array | float) -> None:
+        self._learnt = self._learnt / 2 + fitted
 
 
 def _shares(rows: NDArray[np.number]) -> Array:
@@ -115,17 +115,17 @@ def _fitted_energies(piece: Piece, timbre: _Timbre) -> Array:
     notes, bands = _first_activities(piece, observed), _noise_bands()
     band_means = (bands / bands.sum(axis=1, keepdims=True)).T
     noise = observed @ band_means / 20
-    lesson: Array | float = 0.0
+    fitted: Array | float = 0.0
     for round_ in range(_ROUNDS + 1):
-        envelopes, model = timbre.envelopes(lesson), noise @ bands + np.float32(_TINY)
+        envelopes, model = timbre.envelopes(fitted), noise @ bands + np.float32(_TINY)
         add_notes(model, notes, envelopes)
         if round_ < _ROUNDS:
             ratios = np.divide(observed, model, out=model)
             masses = update_activities(ratios, notes, envelopes)
             noise *= ratios @ band_means / _NOISE_PENALTY
             if round_ >= _ROUNDS_ON_THE_PRIOR:
-                lesson = timbre.lesson(masses, piece.keys)
-    timbre.learn(lesson)
+                fitted = timbre.fitted_weights(masses, piece.keys)
+    timbre.learn(fitted)
 
     shares, energies = piece.magnitudes**2 / model, []
     peaks = np.maximum.reduceat(notes.values, notes.starts).astype(np.float64) ** (2 / _POWER)
