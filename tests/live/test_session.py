@@ -6,6 +6,7 @@ import soundfile
 
 from benchmarks.servers import PLAYER_DEVICE, jack_player, jack_server, stop_server
 from nachklang import NachklangError, Note, load_take
+from nachklang.hearing.analyzer import Analyzer
 from nachklang.live.keyboard_loudness import KeyboardLoudness
 from nachklang.live.level_check import gain_after_check, keyboard_gain
 from nachklang.live.protocol import Setup
@@ -54,14 +55,17 @@ def test_a_lost_device_keeps_the_take_and_is_opened_again(jack, tmp_path):
     assert len(session.saved) == 2
 
 
-def test_a_backlog_is_skipped_and_the_clock_stays_true(clip, clip_take):
+def test_a_backlog_is_skipped_and_the_clock_stays_true(clip):
     audio, rate = soundfile.read(clip, dtype="float32")
     realtime, events = RealtimeAnalyzer(rate, None, 0.0, 0.0), Events()
     realtime.process(np.zeros(3 * rate, np.float32), events)
     for block in np.split(audio, 50):
         realtime.process(block, events)
     assert (realtime.skips, realtime.time_s) == (1, pytest.approx(8))
-    assert min(note.onset_s for note in events.notes) == pytest.approx(3 + clip_take.notes[0].onset_s, abs=0.01)
+    # Both hear the fifth of a second that is kept of the backlog.
+    unhurried = Analyzer(rate).process(np.pad(audio, (rate // 5, 0))).notes
+    assert len(unhurried) > 10
+    assert [note.onset_s for note in events.notes] == pytest.approx([2.8 + note.onset_s for note in unhurried])
 
 
 def test_the_level_check_brings_mezzo_forte_to_the_same_level_from_any_gain():

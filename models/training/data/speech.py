@@ -31,7 +31,8 @@ def espeak(text: str, *options: str) -> Audio:
 def piper_voice(name: str) -> PiperVoice:
     """It is fetched from Hugging Face on first use."""
     stem = f"{name[:2]}/{name.replace('-', '/')}/{name}"
-    return PiperVoice.load(*(hf_hub_download("rhasspy/piper-voices", stem + end) for end in (".onnx", ".onnx.json")))
+    model, config = (hf_hub_download("rhasspy/piper-voices", stem + end) for end in (".onnx", ".onnx.json"))
+    return PiperVoice.load(model, config)
 
 
 def piper(text: str, voice: PiperVoice, slowness: float = 1.0) -> Audio:
