@@ -1,11 +1,13 @@
-"""The Windows VST3, built with mingw-w64, in pedalboard's Windows wheel under Wine.
+"""The Windows VST3, built with mingw-w64, in the Windows wheels of pedalboard and minihost under Wine.
 
 It needs what the `wine` benchmark does, and Debian's g++-mingw-w64-x86-64-posix. With lld and llvm it links sooner.
 """
 
 import json
 import subprocess
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -15,7 +17,7 @@ from benchmarks.pythons import ROOT
 from benchmarks.wine import WindowsPython, windows_python
 from nachklang import Analyzer
 
-_LENGTH_S = 2
+_LENGTH_S = 8
 _PATIENCE_MS = 20_000
 _INSTALL = """
 import nachklang, nachklang.plugin_backend.registration as registration
@@ -57,27 +59,34 @@ def _try(python: WindowsPython, library: Path, libraries: Path, context: Context
     mono = audio[: _LENGTH_S * rate, 0]
     np.save(context.scratch / "sound.npy", mono)
     python.run("-c", _INSTALL).check_returncode()
-    host = Path(__file__).with_name("plugin_wine_host.py")
-    path = {"WINEPATH": f"{python.environment['WINEPATH']};Z:{libraries}/bin"}
-    ended = python.run(host, f"Z:{library}", "sound.npy", rate, cwd=context.scratch, more_environment=path)
-    if not ended.stdout:
-        raise RuntimeError(ended.stderr)
-    found = json.loads(ended.stdout)
+    paths = {
+        "WINEPATH": f"{python.environment['WINEPATH']};Z:{libraries}/bin",
+        "PYTHONPATH": f"Z:{ROOT / 'tools'}",
+    }
 
-    # The plugin hears some silence first.
-    update = Analyzer(rate).process(np.pad(mono, (rate, 0)))
-    report("layouts, rates and blocks in which a bit of the sound changed", found["changed"], most=0)
-    report("the backend listens", found["listens"], least=1)
-    report("the deepest pedal, against Linux", abs(found["pedal_depth"] - update.pedal_depths.max()), most=0.05)
-    loudest_sone = max(note.loudness_sone for note in update.notes)
-    report("the loudest note, against Linux", 100 * abs(found["loudness_sone"] / loudest_sone - 1), "%", most=5)
-    report("the backend built a transfer table", found["has_table"], least=1)
-    report("a backend that is killed is replaced", found["replaced"], least=1)
-    report("the backend ends with the last instance", found["ended_with_plugin"], least=1)
-    has_ended = python.run("-c", _HAS_ENDED, found["last_backend"]).stdout.strip() == "True"
-    report("the backend ends with a host that crashes", has_ended, least=1)
+    def hosted_by(host: str, *arguments: object) -> Any:
+        command = ("-m", "benchmarks.plugin_wine_host", host, f"Z:{library}", *arguments)
+        ended = python.run(*command, cwd=context.scratch, more_environment=paths)
+        if not ended.stdout:
+            raise RuntimeError(ended.stderr)
+        return json.loads(ended.stdout)
+
+    found = hosted_by("pedalboard")
+    report("pedalboard: layouts, rates and blocks in which a bit changed", found["changed"], most=0)
+    report("pedalboard: the backend answers with a transfer table", found["has_table"], least=1)
+    report("pedalboard: the backend ends with the last instance", found["ended_with_plugin"], least=1)
+
+    found = hosted_by("minihost", "sound.npy", rate)
+    expected = [(note.pitch, note.velocity) for note in Analyzer(rate).process(mono).notes]
+    strikes = [(pitch, velocity) for _, status, pitch, velocity in found["midi"] if status == 0x90 and velocity]
+    differing = sum(ours != theirs for ours, theirs in zip_longest(expected, strikes))
+    report(f"minihost: notes that differ from Linux's, of {len(expected)}", differing, most=0)
+    report("minihost: pedal messages", sum(status == 0xB0 for _, status, *_ in found["midi"]), least=1)
+    report("minihost: a backend that is killed is replaced", len(set(found["backends"])) == 2, least=1)
+    has_ended = python.run("-c", _HAS_ENDED, found["backends"][-1]).stdout.strip() == "True"
+    report("minihost: the backend ends with a host that crashes", has_ended, least=1)
 
 
 def run(context: Context) -> None:
     libraries = _image_libraries()
-    _try(windows_python(), _cross_built(libraries), libraries, context)
+    _try(windows_python("minihost", "psutil"), _cross_built(libraries), libraries, context)

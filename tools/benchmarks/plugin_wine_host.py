@@ -1,4 +1,7 @@
-"""The part of plugin_wine.py that runs in Windows' Python: HOST LIBRARY SOUND.npy RATE. It prints what it found."""
+"""What plugin_wine.py runs in Windows' Python: `pedalboard LIBRARY`, or `minihost LIBRARY SOUND.npy RATE`.
+
+It prints what it found. pedalboard shows neither an effect's meters nor its MIDI, so minihost reads those.
+"""
 
 import ctypes
 import gc
@@ -9,13 +12,15 @@ import struct
 import sys
 import time
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import Any, NoReturn
 
 import numpy as np
 import pedalboard
-from numpy.typing import NDArray
 
-_STATE = b'{"format": "nachklang-plugin-state", "version": 1, "target": "disklavier-upright"}'
+from benchmarks.hosts import Vst3, state
+
+_STATE = state(target="disklavier-upright")
 _PATIENCE_S = 120
 
 
@@ -44,57 +49,45 @@ def _wait_for(condition: Callable[[], object], meanwhile: Callable[[], object] =
     return True
 
 
-def _meter(plugin: Any, name: str) -> float:
-    return float(plugin.parameters[name].raw_value)
-
-
 def _with_state(preset: bytes) -> bytes:
     """A VST3 preset: its kind and class, where its list of chunks is, the chunks, and the list."""
     chunks = struct.pack("<4si4sqq", b"List", 1, b"Comp", 48, len(_STATE))
     return preset[:40] + struct.pack("<q", 48 + len(_STATE)) + _STATE + chunks
 
 
-def main(library: str, sound_path: str, rate: int) -> None:
+def _in_pedalboard(library: str) -> dict[str, object]:
     plugin: Any = pedalboard.load_plugin(library)  # type: ignore[attr-defined]
-    found: dict[str, object] = {}
     changed = 0
-    for channels, any_rate, block in [(2, 44_100, 61), (2, 192_000, 16_384), (1, 8_000, 7)]:
+    for channels, rate, block in [(2, 44_100, 61), (2, 192_000, 16_384), (1, 8_000, 7)]:
         bits = np.frombuffer(np.random.default_rng(0).bytes(80_000 * channels), np.float32).reshape(channels, -1)
-        changed += plugin(bits, any_rate, buffer_size=block).tobytes() != bits.tobytes()
-    found["changed"] = changed
-
-    def play(sound: NDArray[np.float32]) -> None:
-        """A reset would load the plugin afresh. The meters reach the host only with a block."""
-        plugin(sound[None], rate, buffer_size=rate // 50, reset=False)
+        changed += plugin(bits, rate, buffer_size=block).tobytes() != bits.tobytes()
 
     def idle_until(condition: Callable[[], object]) -> bool:
-        return _wait_for(condition, lambda: play(np.zeros(rate // 50, np.float32)))
+        """A reset would load the plugin afresh."""
+        return _wait_for(condition, lambda: plugin(np.zeros((1, 960), np.float32), 48_000, reset=False))
 
     plugin.preset_data = _with_state(plugin.preset_data)
-    found["has_table"] = idle_until(lambda: len(plugin.preset_data) > 10_000)
-    found["listens"] = idle_until(lambda: _meter(plugin, "listening"))
-    readings = []
-    for block in np.load(sound_path).reshape(-1, rate // 50):
-        play(block)
-        time.sleep(0.2)
-        readings.append((_meter(plugin, "pedal_depth"), 32 * _meter(plugin, "loudness_sone")))
-    found["pedal_depth"], found["loudness_sone"] = np.max(readings, axis=0).tolist()
-
-    [first] = _backends()
-    os.kill(first, signal.SIGTERM)
-    stopped = idle_until(lambda: not _meter(plugin, "listening"))
-    found["replaced"] = stopped and idle_until(lambda: _meter(plugin, "listening"))
-
+    found: dict[str, object] = {"changed": changed, "has_table": idle_until(lambda: len(plugin.preset_data) > 10_000)}
     plugin = None
     gc.collect()
-    found["ended_with_plugin"] = _wait_for(lambda: not _backends())
+    return found | {"ended_with_plugin": _wait_for(lambda: not _backends())}
 
-    plugin = pedalboard.load_plugin(library)  # type: ignore[attr-defined]
-    idle_until(_backends)
-    [found["last_backend"]] = _backends()
-    print(json.dumps(found), flush=True)
-    os.kill(os.getpid(), signal.SIGTERM)
+
+def _in_minihost(library: str, sound_path: str, rate: str) -> NoReturn:
+    """It ends as a host that crashes does."""
+    host = Vst3(Path(library), int(rate), channels=1)
+    host.load(state(parameters={"send_notes": 1, "send_pedal": 1}))
+    host.idle_until(lambda: host.read("Listening"))
+    [first] = _backends()
+    os.kill(first, signal.SIGTERM)
+    host.idle_until(lambda: not host.read("Listening"))
+    host.idle_until(lambda: host.read("Listening"))
+    [second] = _backends()
+    print(json.dumps({"backends": [first, second], "midi": host.bounce(np.load(sound_path)[None])}), flush=True)
+    os._exit(1)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], sys.argv[2], int(sys.argv[3]))
+    if sys.argv[1] == "minihost":
+        _in_minihost(*sys.argv[2:])
+    print(json.dumps(_in_pedalboard(sys.argv[2])))

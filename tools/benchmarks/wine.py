@@ -64,7 +64,7 @@ class WindowsPython:
         return subprocess.run(command, cwd=cwd, env=environment, input="", capture_output=True, encoding="utf-8")
 
 
-def windows_python() -> WindowsPython:
+def windows_python(*more_packages: str) -> WindowsPython:
     """Make it on first use, in NACHKLANG_PEERS or the cache, and install this checkout in it, without Qt."""
     python = WindowsPython(peer_folder("wine"))
     folder = python.executable.parent
@@ -78,7 +78,7 @@ def windows_python() -> WindowsPython:
     needs = [need for need in requirements(WINDOWS, _VERSION) if not need.startswith("pyqt")]
     target = ["--target", str(folder / "Lib/site-packages"), "--python-platform", WINDOWS, "--python-version", _VERSION]
     install = [*UV, "pip", "install", *target, "--no-deps", "--link-mode=copy", "--reinstall-package", "nachklang"]
-    subprocess.run([*install, *needs, str(ROOT)], check=True)
+    subprocess.run([*install, *needs, *more_packages, str(ROOT)], check=True)
     return python
 
 
