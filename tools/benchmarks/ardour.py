@@ -58,10 +58,11 @@ def _wrong_bounces(context: Context, build: Build, sound: NDArray[np.float32]) -
     if len(sound) == 2 and not np.array_equal(expected, sound):
         raise RuntimeError("Ardour's bounce of a stereo track is not its source, even with no plugin")
     rights = [expected, sound[[0, 0]]] if len(sound) == 1 else [expected]
-    wrong = {name: not any(np.array_equal(bounce, right) for right in rights) for name, bounce in bounces.items()}
+    # Ardour's panner rounds the last bit differently even for two tracks with no plugin. Stereo is not panned.
+    rounding = 0 if len(sound) == 2 else 1e-7
+    wrong = {name: min(np.abs(got - right).max() for right in rights) > rounding for name, got in bounces.items()}
     for name in filter(wrong.get, wrong):
-        levels = (np.linalg.norm(bounces[name], axis=1) / np.linalg.norm(expected, axis=1)).round(2)
-        print(f"  {name}: left and right have {levels} of their level")
+        print(f"  {name}: left and right are off by up to {np.abs(bounces[name] - expected).max(axis=1)}")
     return list(wrong.values())
 
 

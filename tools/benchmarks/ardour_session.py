@@ -63,7 +63,8 @@ class Session:
     @property
     def environment(self) -> dict[str, str]:
         kept = {name: value for name, value in os.environ.items() if not name.startswith("XDG_C")}
-        return kept | {"HOME": str(self._home), "LV2_PATH": f"{self._home}/.lv2:/usr/lib/lv2"}
+        # On a processor with AVX-512, Ardour 7.3's vector routines crash an export, even with no plugin.
+        return kept | {"HOME": str(self._home), "LV2_PATH": f"{self._home}/.lv2:/usr/lib/lv2", "ARDOUR_FPU_FLAGS": "0"}
 
     def run(self, *lines: str, on_jack: bool = False) -> None:
         """Open the session, run Lua in it, and save it."""
