@@ -9,6 +9,7 @@ from nachklang import NachklangError, Note, load_take
 from nachklang.hearing.analyzer import Analyzer
 from nachklang.live.keyboard_loudness import KeyboardLoudness
 from nachklang.live.level_check import gain_after_check, keyboard_gain
+from nachklang.live.midi_input import MidiInput
 from nachklang.live.protocol import Setup
 from nachklang.live.realtime import RealtimeAnalyzer
 from nachklang.live.remembered import resume_listening
@@ -127,3 +128,21 @@ def test_a_remembered_input_that_has_gone_gets_a_stand_in_and_a_keyboard_is_wait
         assert session.midi_is_away
         with midi_peer("Piano"):
             wait_for(lambda: not session.midi_is_away, session.poll)
+
+
+def test_a_keyboard_that_comes_late_needs_no_new_midi_client_which_would_stall_jack(jack, monkeypatch):
+    events = Events()
+    with closing(MidiInput("Piano", None, lambda: 0.0, may_be_away=True)) as midi:
+        monkeypatch.setattr("nachklang.midi.ports.Client", lambda *_: pytest.fail("a client was made"))
+        with midi_peer("Piano") as keyboard:
+            wait_for(lambda: not midi.is_away, lambda: midi.read(events))
+            wait_for(lambda: events.notes, lambda: (keyboard.send("903c46"), midi.read(events)))
+    assert (midi.name, events.notes[0].pitch) == ("Piano-out:keys", 60)
+
+
+def test_a_keyboard_is_still_waited_for_after_jack_was_restarted(jack):
+    with closing(MidiInput("Piano", None, lambda: 0.0, may_be_away=True)) as midi:
+        stop_server(jack)
+        with jack_server(1024), midi_peer("Piano"), closing(midi):
+            wait_for(lambda: not midi.is_away, lambda: midi.read(Events()))
+    assert midi.name == "Piano-out:keys"

@@ -7,13 +7,13 @@ from contextlib import suppress
 
 from nachklang.midi.keyboard import KeyboardReader
 from nachklang.midi.messages import DRUM_CHANNEL, NOTE_ON
-from nachklang.midi.ports import Port
+from nachklang.midi.ports import Lookout, Port
 from nachklang.music.events import Events
 from nachklang.pianos.profile import Profile
 from nachklang.system.errors import NachklangError
 
 _CHECK_EVERY_S = 0.2
-_OPEN_EVERY_S = 2.0
+_LOOK_EVERY_S = 2.0
 _SPARE_CHANNEL = 15
 
 
@@ -26,6 +26,7 @@ class MidiInput:
         self._arrived: deque[tuple[list[int], float]] = deque()
         self._checked_at = time.perf_counter()
         self._port: Port | None = None
+        self._lookout: Lookout | None = None
         self._has_other_channel = False
         self.name, self.is_away = name, True
         try:
@@ -33,12 +34,13 @@ class MidiInput:
         except NachklangError:
             if not may_be_away:
                 raise
+            self._lookout = Lookout("input")
 
     def _connect(self) -> None:
         if self._port:
             self._port.reopen()
         else:
-            self._port = Port(self.name, "input")
+            self._port = self._lookout.open(self.name) if self._lookout else Port(self.name, "input")
         self._port.listen(self._receive)
         self.name, self.is_away = self._port.name, False
 
@@ -58,9 +60,9 @@ class MidiInput:
             self._reader.read(*self._arrived.popleft(), into)
         if time.perf_counter() - self._checked_at < _CHECK_EVERY_S:
             return None
-        # Opening a port takes a while, and disturbs a JACK server.
-        self._checked_at = time.perf_counter() + (0 if self._port else _OPEN_EVERY_S)
-        present = self._port.is_present() if self._port else True
+        # Where there is no JACK server, each look makes new clients, which takes a while.
+        self._checked_at = time.perf_counter() + (0 if self._port else _LOOK_EVERY_S)
+        present = self._port.is_present() if self._port else bool(self._lookout and self._lookout.sees(self.name))
         if present and self.is_away:
             with suppress(NachklangError):
                 self._connect()
@@ -75,3 +77,5 @@ class MidiInput:
     def close(self) -> None:
         if self._port:
             self._port.close()
+        if self._lookout:
+            self._lookout.close()

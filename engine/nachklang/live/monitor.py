@@ -38,6 +38,8 @@ class Monitor:
     def __init__(self, setup: protocol.Setup, start_s: float, owner: Connection, cleanup: ExitStack) -> None:
         self._owner, self._setup, self._start_s = owner, setup, start_s
         self._report: Callable[[protocol.Report], None] = owner.send
+        # RtMidi's clients are made before the sound starts and closed after it stops. `Lookout` says why.
+        after_sound = cleanup.enter_context(ExitStack())
         source = self._source = self._open()
         cleanup.callback(source.close)
         self._wave: WaveWriter | None = None
@@ -45,7 +47,7 @@ class Monitor:
         if setup.midi_in is not None:
             may_be_away = start_s > 0 or "midi_in" in setup.remembered
             midi = MidiInput(setup.midi_in, setup.piano, lambda: start_s + source.now_s(), may_be_away=may_be_away)
-            self._midi = cleanup.enter_context(closing(midi))
+            self._midi = after_sound.enter_context(closing(midi))
         self._realtime = RealtimeAnalyzer(source.sample_rate, setup.piano, setup.gain_db, start_s)
         self._meter, self._level = InputMeter(source.sample_rate), InputLevel()
         self._downmix, self._dropouts = Downmix(), 0

@@ -5,7 +5,7 @@ import os
 import re
 import time
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from nachklang.midi.client import ALSA, JACK, SETTLE_S, WINDOWS, Client, Direction, DriverError, systems
 from nachklang.midi.sysex import SysexJoiner
@@ -21,13 +21,12 @@ _NUMBERS = {ALSA: r" \d+:\d+$", WINDOWS: r"^\d+- | \d+$"}
 """What a system adds to a name. It changes on replugging, and on Windows differs between input and output."""
 
 
-def _clients(direction: Direction, name: str = CLIENT_NAME, have: Sequence[Client] = ()) -> list[Client]:
+def _clients(direction: Direction, name: str = CLIENT_NAME) -> list[Client]:
     """RtMidi does not fall back by itself: without an ALSA sequencer it raises, even where JACK runs."""
-    clients = list(have)
+    clients = []
     for system in systems():
-        if system not in (client.system for client in clients):
-            with suppress(DriverError):
-                clients.append(Client(system, direction, name))
+        with suppress(DriverError):
+            clients.append(Client(system, direction, name))
     return clients
 
 
@@ -86,15 +85,47 @@ def system_troubles() -> dict[str, str | None]:
     return troubles
 
 
+class Lookout:
+    """Looks for a port that is away, with the same clients for as long as a JACK server runs.
+
+    RtMidi holds the interpreter while JACK takes a cycle to add or remove a client. If that cycle waits for an audio
+    callback of this process, the whole server stalls. So make this before the sound starts, and close it afterwards.
+    """
+
+    def __init__(self, direction: Direction, client_name: str = CLIENT_NAME) -> None:
+        self._direction, self._client_name = direction, client_name
+        self._make_clients()
+
+    def _make_clients(self) -> None:
+        self._watch = JackWatch() if JACK in systems() else None
+        self._clients = _clients(self._direction, self._client_name)
+
+    def sees(self, wanted: str, *, whole: bool = False) -> bool:
+        if not self._clients or (self._watch and not self._watch.has_server):
+            self.close()
+            self._make_clients()
+        if is_virtual(wanted):
+            return True
+        with suppress(NachklangError):
+            return _find(wanted, self._direction, self._clients)[2] == wanted or not whole
+        return False
+
+    def open(self, wanted: str) -> "Port":
+        return Port(wanted, self._direction, spare=self._clients)
+
+    def close(self) -> None:
+        _close(self._clients)
+        if self._watch:
+            self._watch.close()
+        self._clients, self._watch = [], None
+
+
 def wait_for_port(name: str, direction: Direction, pause: Callable[[], object]) -> None:
-    """`name` is a whole name. One set of clients does all the looking, since each new one disturbs a JACK server."""
-    clients: list[Client] = []
-    try:
-        while not clients or not (is_virtual(name) or any(name in _names(client) for client in clients)):
+    """`name` is a whole name."""
+    with closing(Lookout(direction, _looker())) as lookout:
+        pause()
+        while not lookout.sees(name, whole=True):
             pause()
-            clients = _clients(direction, _looker(), clients)
-    finally:
-        _close(clients)
 
 
 def is_virtual(name: str) -> bool:
@@ -124,10 +155,15 @@ def _open_virtual(label: str, clients: Sequence[Client]) -> Client:
 class Port:
     """An open port. `name` is its whole name, by which it can be opened again."""
 
-    def __init__(self, wanted: str, direction: Direction, *, watch: bool = False) -> None:
-        """An input notices a JACK server that stops. An output does with `watch`, which costs the server a client."""
+    def __init__(
+        self, wanted: str, direction: Direction, *, watch: bool = False, spare: list[Client] | None = None
+    ) -> None:
+        """An input notices a JACK server that stops. An output does with `watch`, which costs the server a client.
+
+        Given `spare` clients, it takes the one that it needs off that list, and makes and closes none.
+        """
         self._direction, self._closed, self._failed_at = direction, False, -math.inf
-        clients = _clients(direction)
+        clients = _clients(direction) if spare is None else spare
         try:
             if is_virtual(wanted):
                 self._client, self.name = _open_virtual(wanted.partition(":")[2] or direction, clients), wanted
@@ -136,7 +172,8 @@ class Port:
                 self._open(number, wanted)
             clients.remove(self._client)
         finally:
-            _close(clients)
+            if spare is None:
+                _close(clients)
         self._watch = JackWatch() if (watch or direction == "input") and self._client.system == JACK else None
 
     def _open(self, number: int, known_as: str) -> None:

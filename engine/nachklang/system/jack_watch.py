@@ -27,6 +27,10 @@ class JackWatch:
                 self._client = jack.Client(f"Nachklang watch {os.getpid()}", no_start_server=True)
                 self._client.set_shutdown_callback(lambda *_: self._stopped.set())
 
+    @property
+    def has_server(self) -> bool:
+        return bool(self._client) and not self._stopped.is_set()
+
     def check(self, port: str) -> None:
         if self._stopped.is_set():
             raise ServerGoneError(f"{port}: the JACK server has stopped")
