@@ -78,18 +78,20 @@ def test_a_piano_is_added_by_a_sweep_and_played_through(jack, qt, monkeypatch):
         def played():
             QTest.qWait(200)
             count = len(keyboard.received)
-            keyboard.send("905d28")
+            keyboard.send(f"905d{struck:02x}")
             until(lambda: len(keyboard.received) > count and thru.traffic.pitch == 93)
             return int(keyboard.received[-1][4:], 16)
 
-        mapped = build_table(find_piano("disklavier-grand"), piano, Shaping()).velocities[93, 40]
-        assert played() == mapped != 40
+        row = build_table(find_piano("disklavier-grand"), piano, Shaping()).velocities[93].astype(int)
+        struck = max(range(20, 81), key=lambda velocity: abs(row[velocity] - velocity))
+        mapped = row[struck]
+        assert played() == mapped != struck
         QTest.keyClick(thru.keyboard, Qt.Key.Key_Up)
         window.hub.show("pianos")
         assert played() == mapped + 1
         window.hub.show("transfer")
         click(thru, "Bypass")
-        assert played() == 40
+        assert played() == struck
     assert load_settings().nudges_for("Sampled") == {93: 1}
 
 
