@@ -60,9 +60,9 @@ class MidiInput:
             self._reader.read(*self._arrived.popleft(), into)
         if time.perf_counter() - self._checked_at < _CHECK_EVERY_S:
             return None
-        # Where there is no JACK server, each look makes new clients, which takes a while.
+        # Where there is no JACK server, each look tries to reach one, which takes a while.
         self._checked_at = time.perf_counter() + (0 if self._port else _LOOK_EVERY_S)
-        present = self._port.is_present() if self._port else bool(self._lookout and self._lookout.sees(self.name))
+        present = self._port.is_present() if self._port else True
         if present and self.is_away:
             with suppress(NachklangError):
                 self._connect()

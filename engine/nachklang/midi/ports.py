@@ -21,12 +21,13 @@ _NUMBERS = {ALSA: r" \d+:\d+$", WINDOWS: r"^\d+- | \d+$"}
 """What a system adds to a name. It changes on replugging, and on Windows differs between input and output."""
 
 
-def _clients(direction: Direction, name: str = CLIENT_NAME) -> list[Client]:
+def _clients(direction: Direction, name: str = CLIENT_NAME, have: Sequence[Client] = ()) -> list[Client]:
     """RtMidi does not fall back by itself: without an ALSA sequencer it raises, even where JACK runs."""
-    clients = []
+    clients = list(have)
     for system in systems():
-        with suppress(DriverError):
-            clients.append(Client(system, direction, name))
+        if system not in (client.system for client in clients):
+            with suppress(DriverError):
+                clients.append(Client(system, direction, name))
     return clients
 
 
@@ -86,7 +87,7 @@ def system_troubles() -> dict[str, str | None]:
 
 
 class Lookout:
-    """Looks for a port that is away, with the same clients for as long as a JACK server runs.
+    """Looks for a port that is away, with the same clients until a new JACK server starts.
 
     RtMidi holds the interpreter while JACK takes a cycle to add or remove a client. If that cycle waits for an audio
     callback of this process, the whole server stalls. So make this before the sound starts, and close it afterwards.
@@ -94,24 +95,29 @@ class Lookout:
 
     def __init__(self, direction: Direction, client_name: str = CLIENT_NAME) -> None:
         self._direction, self._client_name = direction, client_name
-        self._make_clients()
+        self._clients: list[Client] = []
+        self._watch: JackWatch | None = None
+        self._current_clients()
 
-    def _make_clients(self) -> None:
-        self._watch = JackWatch() if JACK in systems() else None
-        self._clients = _clients(self._direction, self._client_name)
+    def _current_clients(self) -> list[Client]:
+        if self._watch and self._watch.has_server:
+            return self._clients
+        if JACK in systems():
+            if self._watch:
+                self._watch.close()
+            self._watch = JackWatch()
+            if self._watch.has_server:  # a client of an earlier server would never see its ports
+                _close(self._clients)
+                self._clients = []
+        self._clients = _clients(self._direction, self._client_name, self._clients)
+        return self._clients
 
-    def sees(self, wanted: str, *, whole: bool = False) -> bool:
-        if not self._clients or (self._watch and not self._watch.has_server):
-            self.close()
-            self._make_clients()
-        if is_virtual(wanted):
-            return True
-        with suppress(NachklangError):
-            return _find(wanted, self._direction, self._clients)[2] == wanted or not whole
-        return False
+    def sees(self, name: str) -> bool:
+        """`name` is a whole name."""
+        return any(is_virtual(name) or name in _names(client) for client in self._current_clients())
 
     def open(self, wanted: str) -> "Port":
-        return Port(wanted, self._direction, spare=self._clients)
+        return Port(wanted, self._direction, spare=self._current_clients())
 
     def close(self) -> None:
         _close(self._clients)
@@ -124,7 +130,7 @@ def wait_for_port(name: str, direction: Direction, pause: Callable[[], object]) 
     """`name` is a whole name."""
     with closing(Lookout(direction, _looker())) as lookout:
         pause()
-        while not lookout.sees(name, whole=True):
+        while not lookout.sees(name):
             pause()
 
 

@@ -36,7 +36,7 @@ class JackWatch:
             raise ServerGoneError(f"{port}: the JACK server has stopped")
 
     def has_source(self, client: str) -> bool:
-        if not self._client or self._stopped.is_set():
+        if not self.has_server:
             return not self._client
         return any(port.name.startswith(f"{client}:") for port in self._client.get_ports(is_audio=True, is_output=True))
 
