@@ -87,7 +87,7 @@ def system_troubles() -> dict[str, str | None]:
 
 
 class Lookout:
-    """Looks for a port that is away, with the same clients until a new JACK server starts.
+    """Looks for a port that is away, and keeps its clients between looks.
 
     RtMidi holds the interpreter while JACK takes a cycle to add or remove a client. If that cycle waits for an audio
     callback of this process, the whole server stalls. So make this before the sound starts, and close it afterwards.
@@ -102,14 +102,13 @@ class Lookout:
     def _current_clients(self) -> list[Client]:
         if self._watch and self._watch.has_server:
             return self._clients
-        if JACK in systems():
-            if self._watch:
-                self._watch.close()
-            self._watch = JackWatch()
-            if self._watch.has_server:  # a client of an earlier server would never see its ports
-                _close(self._clients)
-                self._clients = []
-        self._clients = _clients(self._direction, self._client_name, self._clients)
+        # Opening a client makes libjack free those of a server that has stopped, so they must be closed first.
+        _close(client for client in self._clients if client.system == JACK)
+        if self._watch:
+            self._watch.close()
+        self._watch = JackWatch() if JACK in systems() else None
+        others = [client for client in self._clients if client.system != JACK]
+        self._clients = _clients(self._direction, self._client_name, others)
         return self._clients
 
     def sees(self, name: str) -> bool:
