@@ -13,6 +13,19 @@ local function insert(track, name, format)
   return plugin
 end
 
+-- Ardour wires a track to the master on another thread. A session that is saved sooner has a silent track.
+local function await_wiring(track)
+  local output = track:output()
+  for channel = 0, math.min(output:n_ports():n_audio(), 2) - 1 do
+    local tries = 0
+    while not output:audio(channel):connected() do
+      tries = tries + 1
+      assert(tries < 1000, track:name() .. " was never wired to the master")
+      ARDOUR.LuaAPI.usleep(10000)
+    end
+  end
+end
+
 -- With no channels it is a MIDI track.
 function add_track(wanted)
   local track
@@ -52,6 +65,7 @@ function add_track(wanted)
       plugin:to_insert():set_output_map(0, pins)
     end
   end
+  await_wiring(track)
 end
 
 function bypass(name)
